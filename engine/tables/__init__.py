@@ -1,0 +1,8 @@
+"""Users' files to typed tables, and typed tables to canonical columns."""
+
+from engine.tables.export import to_csv
+from engine.tables.reader import read_table
+from engine.tables.schema import Field, Schema, apply_schema, match_headers
+from engine.tables.typed import read_numbers
+
+__all__ = ["Field", "Schema", "apply_schema", "match_headers", "read_numbers", "read_table", "to_csv"]

@@ -1,0 +1,33 @@
+"""Tables out as CSV that Excel opens as it should, with users' text kept as text."""
+
+import pandas as pd
+
+from engine.errors import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def to_csv(table: pd.DataFrame, *, decimal: str = ".") -> bytes:
+    """UTF-8 with a mark and ISO dates: commas and points, or semicolons and commas. The index is left out."""
+    if decimal not in (".", ","):
+        raise InputError('The decimal mark is "." or ",".', value=decimal, option="decimal")
+    safe = table.rename(columns=_defused)
+    for position, dtype in enumerate(table.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(position, [_cell(cell, decimal) for cell in table.iloc[:, position]])
+    text = safe.to_csv(
+        index=False, sep=";" if decimal == "," else ",", decimal=decimal, lineterminator="\r\n"
+    )
+    return str(text).encode("utf-8-sig")
+
+
+def _cell(cell: object, decimal: str) -> object:
+    """pandas applies its decimal mark to float columns only, not to numbers among text."""
+    if isinstance(cell, float) and pd.notna(cell):
+        return str(cell).replace(".", decimal)
+    return _defused(cell)
+
+
+def _defused(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell

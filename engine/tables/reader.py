@@ -1,0 +1,94 @@
+"""`read_table`: a file as people save it, to a typed table."""
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+
+from engine.errors import InputError, blaming
+from engine.tables import limits
+from engine.tables.cells import Grid
+from engine.tables.columns import ColumnReader, Conventions, type_columns
+from engine.tables.containers import DAMAGED, Source, source_bytes, source_name, unwrap
+from engine.tables.delimited import read_delimited
+from engine.tables.encoding import to_utf8
+from engine.tables.layout import NO_ROWS, check_unique, find_table
+from engine.tables.provenance import record_conventions, record_rows
+from engine.tables.workbooks import read_workbook
+
+
+def read_table(
+    source: Source,
+    *,
+    name: str | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read delimited text, xlsx, xls, xlsb, ods or Parquet, alone or in a gzip or zip archive.
+
+    The content decides the format. Nothing ambiguous is guessed: the `InputError` names the `option`
+    that settles it. The result's `attrs` hold `name`, `notes` (how the file was read), `first_row` and
+    `dropped_rows`, numbered as Excel shows them.
+    """
+    name = name or source_name(source)
+    notes: list[str] = []
+    sheets: list[str] = []
+    with blaming(file=name):
+        _check_options(sheet, decimal, day_first, encoding)
+        data, file_format = unwrap(source_bytes(source))
+        if file_format == "parquet":
+            table = _read_parquet(data)
+        else:
+            if file_format == "text":
+                grid = read_delimited(to_utf8(data, encoding, notes))
+            else:
+                grid, sheets = read_workbook(data, sheet, notes, is_xlsx=file_format == "xlsx")
+            table = _read_grid(
+                grid, Conventions(decimal, day_first, comma_separated=grid.separator == ","), notes
+            )
+    table.attrs.update(name=name, notes=notes, sheets=sheets)
+    return table
+
+
+def _check_options(sheet: object, decimal: object, day_first: object, encoding: object) -> None:
+    for option, value, valid, expected in (
+        ("sheet", sheet, type(sheet) in (str, int), "The sheet is a name, or a position from 0."),
+        ("decimal", decimal, decimal in (".", ","), 'The decimal mark is "." or ",".'),
+        ("day_first", day_first, isinstance(day_first, bool), "Day first is true or false."),
+        ("encoding", encoding, isinstance(encoding, str), "The encoding is a name, such as cp1252."),
+    ):
+        if value is not None and not valid:
+            raise InputError(expected, value=value, option=option)
+
+
+def _read_grid(grid: Grid, given: Conventions, notes: list[str]) -> pd.DataFrame:
+    headers, body = find_table(grid, notes)
+    readers = [
+        ColumnReader(header, column, body.rows, notes, given)
+        for header, column in zip(headers, body.columns, strict=True)
+    ]
+    table, conventions = type_columns(readers, given)
+    record_rows(table, body.rows, last_row=int(grid.rows[grid.filled_counts() > 0][-1]))
+    record_conventions(table, conventions)
+    return table
+
+
+def _read_parquet(data: bytes) -> pd.DataFrame:
+    try:
+        stored = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+        limits.check_shape(stored.metadata.num_rows, stored.metadata.num_columns)
+        table = stored.read().to_pandas(date_as_object=False)
+        is_row_count = table.index.names == [None] and table.index.equals(pd.RangeIndex(len(table)))
+        table = table.reset_index(drop=is_row_count)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(DAMAGED) from error
+    if table.empty:
+        raise InputError(NO_ROWS)
+    headers = [" ".join(str(header).split()) for header in table.columns]
+    check_unique(headers, list(range(1, len(headers) + 1)), row=None)
+    table.columns = headers
+    table.attrs = {"first_row": 2, "dropped_rows": []}
+    return table

@@ -1,0 +1,226 @@
+"""From a file's own headers and cells to the canonical columns that an area declares."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Bools, Ints
+from engine.errors import InputError, blaming
+from engine.prose import counted, listed, quoted
+from engine.tables.cells import cell_text
+from engine.tables.headers import fold, without_brackets
+from engine.tables.kinds import Converter, Kind
+from engine.tables.provenance import file_conventions, file_rows, record_rows
+
+
+@dataclass(frozen=True)
+class Field:
+    """A canonical column. The kind `any` leaves the cells as they were read, for the area to interpret."""
+
+    name: str
+    kind: Kind
+    aliases: Sequence[str] = ()
+    required: bool = True
+    minimum: float | None = None
+    maximum: float | None = None
+    title: str = field(default="", kw_only=True)
+
+    @property
+    def label(self) -> str:
+        return self.title or self.name.replace("_", " ").capitalize()
+
+
+@dataclass(frozen=True)
+class Schema:
+    """`key` names the fields that identify a row. `keep_others` keeps the columns that match no field."""
+
+    fields: Sequence[Field]
+    key: Sequence[str] = ()
+    keep_others: bool = False
+
+
+def match_headers(
+    headers: Sequence[str], schema: Schema, mapping: Mapping[str, str | None] | None = None
+) -> dict[str, list[str]]:
+    """The headers that each field could take. `mapping` overrides aliases; None there means no column."""
+    mapping = mapping or {}
+    names = [each.name for each in schema.fields]
+    if unknown := [name for name in mapping if name not in names]:
+        raise InputError(
+            f"{quoted(unknown[0])} is not a field. Use {listed(names, 20, 'or')}.", option="mapping"
+        )
+    chosen = {name: _named(header, headers) for name, header in mapping.items()}
+    free = [header for header in headers if not any(header in taken for taken in chosen.values())]
+    return {each.name: chosen.get(each.name, _aliased(each, free)) for each in schema.fields}
+
+
+def apply_schema(
+    table: pd.DataFrame,
+    schema: Schema,
+    mapping: Mapping[str, str | None] | None = None,
+    *,
+    drop_invalid: bool = False,
+    blanks_as_zero: bool = False,
+) -> pd.DataFrame:
+    """The table under its canonical names and kinds, with its notes extended.
+
+    A cell that does not fit is refused, citing the file's row and header, unless `drop_invalid` drops
+    its row. `blanks_as_zero` fills the blanks of required numbers. Both leave a note.
+    """
+    table = table.rename(columns=str)
+    notes = list(table.attrs.get("notes", []))
+    rows = file_rows(table)
+    with blaming(file=table.attrs.get("name")):
+        sources = _sources(list(table.columns), schema, mapping, notes)
+        invalid = np.zeros(len(table), bool)
+        columns = {}
+        for each, header in sources + _others(table, schema, sources):
+            converter = Converter(table[header], header, rows, file_conventions(table), notes)
+            columns[each.name], faulty = _checked(each, converter, drop_invalid, blanks_as_zero)
+            invalid |= faulty
+        if invalid.size and invalid.all():
+            raise InputError("No row is left once those that do not fit are dropped.", option="drop_invalid")
+        result = pd.DataFrame(columns, index=table.index)[~invalid].reset_index(drop=True)
+        whole = [
+            each.name for each, _ in sources if each.kind == "integer" and result[each.name].notna().all()
+        ]
+        result = result.astype(dict.fromkeys(whole, np.int64))
+        headers = {each.name: header for each, header in sources}
+        _check_duplicates(table[~invalid], result, schema.key, headers, rows[~invalid], notes)
+    earlier = table.attrs.get("headers", {})
+    result.attrs = {
+        **table.attrs,
+        "notes": notes,
+        "headers": {k: earlier.get(v, v) for k, v in headers.items()},
+    }
+    if len(result) and np.all(np.diff(rows) > 0):
+        record_rows(result, rows[~invalid], last_row=max([rows[-1], *table.attrs.get("dropped_rows", [])]))
+    return result
+
+
+def _named(header: str | None, headers: Sequence[str]) -> list[str]:
+    if header is None:
+        return []
+    found = [header] if header in headers else [other for other in headers if fold(other) == fold(header)]
+    if not found:
+        raise InputError(f"There is no column {quoted(header)}. {_offer(headers)}", option="mapping")
+    return found
+
+
+def _aliased(wanted: Field, headers: Sequence[str]) -> list[str]:
+    names = {fold(name) for name in (wanted.name, *wanted.aliases)}
+    exact = [header for header in headers if fold(header) in names]
+    return exact or [header for header in headers if fold(without_brackets(header)) in names]
+
+
+def _offer(headers: Sequence[str]) -> str:
+    return f"Choose among {listed(map(quoted, headers), 40, 'or')}."
+
+
+def _sources(
+    headers: list[str], schema: Schema, mapping: Mapping[str, str | None] | None, notes: list[str]
+) -> list[tuple[Field, str]]:
+    """The one header of each field that the table has."""
+    if repeated := [header for header in headers if headers.count(header) > 1]:
+        raise InputError("Two columns share this header. Rename one of them.", column=repeated[0])
+    matches = match_headers(headers, schema, mapping)
+    sources = []
+    for each in schema.fields:
+        found = matches[each.name]
+        if len(found) > 1 or (each.required and not found):
+            cause = "Several columns could be" if found else "No column was recognised as"
+            raise InputError(
+                f"{cause} {quoted(each.label.lower())}. {_offer(found or headers)}",
+                value=each.name,
+                option="mapping",
+            )
+        if found:
+            sources.append((each, found[0]))
+            if each.name not in (mapping or {}) and fold(found[0]) not in map(
+                fold, (each.name, *each.aliases)
+            ):
+                notes.append(
+                    f"Column {quoted(found[0])} was read as {each.label.lower()}, without rescaling."
+                )
+    return sources
+
+
+def _others(table: pd.DataFrame, schema: Schema, sources: list[tuple[Field, str]]) -> list[tuple[Field, str]]:
+    if not schema.keep_others:
+        return []
+    taken = {header for _, header in sources} | {each.name for each in schema.fields}
+    return [
+        (Field(header, "level" if table[header].dtype.kind == "O" else "any", required=False), header)
+        for header in table.columns
+        if header not in taken
+    ]
+
+
+def _checked(
+    wanted: Field, converter: Converter, drop_invalid: bool, blanks_as_zero: bool
+) -> tuple[pd.Series, Bools]:
+    """The converted column, and the rows to drop."""
+    converted = converter.convert(wanted.kind)
+    values = converted.values
+    is_number = wanted.kind in ("number", "integer")
+    blank = values.isna().to_numpy() & ~converted.misfits & wanted.required
+    if blanks_as_zero and is_number:
+        converter.note(blank, "left blank, read as 0")
+        values, blank = values.mask(blank, 0.0), np.zeros_like(blank)
+    faults = [(converted.misfits, f"not {converted.expected}"), (blank, "blank")]
+    if is_number and wanted.minimum is not None:
+        faults.append(((values < wanted.minimum).to_numpy(), f"under the minimum of {wanted.minimum:g}"))
+    if is_number and wanted.maximum is not None:
+        faults.append(((values > wanted.maximum).to_numpy(), f"over the maximum of {wanted.maximum:g}"))
+    for faulty, fault in faults:
+        if faulty.any() and not drop_invalid:
+            raise _refusal(converter, faulty, fault, may_be_zero=is_number and faulty is blank)
+        converter.note(faulty, f"whose row was dropped as {fault}")
+    return values, np.any([faulty for faulty, _ in faults], axis=0)
+
+
+def _refusal(converter: Converter, faulty: Bools, fault: str, *, may_be_zero: bool) -> InputError:
+    first = faulty.argmax()
+    text = cell_text(converter.cells.iloc[first])
+    mend = "Fill it in, or read blanks as 0" if may_be_zero else "Correct the file, or drop such rows"
+    subject = quoted(text) if text else "The cell"
+    return InputError(
+        f"{subject} is {fault} ({counted(faulty.sum(), 'cell')} in all). {mend}.",
+        row=converter.rows[first],
+        column=converter.header,
+        value=text or None,
+        option="blanks_as_zero" if may_be_zero else "drop_invalid",
+    )
+
+
+def _check_duplicates(
+    table: pd.DataFrame,
+    result: pd.DataFrame,
+    key: Sequence[str],
+    headers: Mapping[str, str],
+    rows: Ints,
+    notes: list[str],
+) -> None:
+    key = [name for name in key if name in headers]
+    if not key:
+        repeated = table.duplicated().to_numpy()
+        if repeated.any():
+            notes.append(
+                f"{counted(repeated.sum(), 'row')} identical to an earlier one, kept; "
+                f"the first is row {rows[repeated.argmax()]}."
+            )
+        return
+    identity = result.groupby(key, dropna=False, sort=False).ngroup()
+    repeated = identity.duplicated().to_numpy()
+    if repeated.any():
+        second = repeated.argmax()
+        first = (identity == identity.iloc[second]).to_numpy().argmax()
+        value = ", ".join(cell_text(result[name].iloc[second]) for name in key)
+        raise InputError(
+            f"{quoted(value)} is in both row {rows[first]} and row {rows[second]}. Keep one, or merge them.",
+            row=rows[second],
+            column=", ".join(headers[name] for name in key),
+            value=value,
+        )

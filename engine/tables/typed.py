@@ -1,0 +1,51 @@
+"""Numbers typed or pasted into a grid or a box, where each cell may come from a different hand."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.prose import quoted
+from engine.tables.arrow import TEXT
+from engine.tables.cells import Values
+
+
+def read_numbers(
+    cells: Sequence[str | None], *, minimum: float | None = None, maximum: float | None = None
+) -> Floats:
+    """Each cell's number under either decimal convention; NaN for a blank or a marker.
+
+    `1,234` takes the one reading that lies in range, else the convention that the other cells prove.
+    """
+    values = Values(pa.array([cell or "" for cell in cells], TEXT))
+    readings = np.array([values.numbers("."), values.numbers(",")])
+    readable = ~np.isnan(readings)
+    low, high = -np.inf if minimum is None else minimum, np.inf if maximum is None else maximum
+    allowed = (readings >= low) & (readings <= high)
+    proven = (readable & ~readable[::-1]).any(axis=1)
+    numbers = np.full(len(cells), np.nan)
+    for position in np.flatnonzero(~values.blank & ~values.marker):
+        choices = set(readings[allowed[:, position], position])
+        if len(choices) > 1 and proven.sum() == 1:
+            choices = set(readings[proven, position])
+        if len(choices) != 1:
+            text = cells[position]
+            cause = _cause(readable[:, position].any(), len(choices), minimum, maximum)
+            raise InputError(f"{quoted(text)} {cause}", value=text)
+        numbers[position] = choices.pop()
+    return numbers
+
+
+def _cause(readable: bool, choices: int, minimum: float | None, maximum: float | None) -> str:
+    if not readable:
+        return "is not a number. Type one such as 0.5 or 0,5."
+    if choices:
+        return "may hold a decimal mark or a thousands separator. Add a decimal, or remove the separator."
+    bounds = [
+        f"{word} {bound:g}"
+        for word, bound in (("at least", minimum), ("at most", maximum))
+        if bound is not None
+    ]
+    return f"is out of range. Type a number of {' and '.join(bounds)}."
