@@ -76,7 +76,7 @@ class Values:
         return dates
 
     def is_number(self) -> Bools:
-        return ~np.isnan([self.numbers(mark) for mark in DECIMAL_MARKS]).all(axis=0)
+        return ~(np.isnan(self.numbers(".")) & np.isnan(self.numbers(",")))
 
     def is_date(self) -> Bools:
         return ~(np.isnat(self.dates.day_first) & np.isnat(self.dates.month_first))
@@ -169,7 +169,7 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, bool | np.bool_):
         return str(cell).upper()
     if isinstance(cell, float | np.floating):
-        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else f"{cell:.15g}"
+        return str(int(cell)) if cell.is_integer() and abs(float(cell)) < 1e18 else f"{cell:.15g}"
     return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else str(cell)
 
 

@@ -2,15 +2,17 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _BRACKETED_END = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])\s*$")
 
 
-def fold(text: object) -> str:
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
     """`Année de survenance` gives `anneedesurvenance`."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(text)).casefold()))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
-def without_brackets(header: object) -> str:
+def without_brackets(header: str) -> str:
     """`Prime (k€)` gives `Prime`."""
-    return _BRACKETED_END.sub("", str(header))
+    return _BRACKETED_END.sub("", header)

@@ -73,7 +73,7 @@ def apply_schema(
     notes = list(table.attrs.get("notes", []))
     rows = file_rows(table)
     with blaming(file=table.attrs.get("name")):
-        sources = _sources(list(table.columns), schema, mapping, notes)
+        sources = field_sources(list(table.columns), schema, mapping, notes)
         invalid = np.zeros(len(table), bool)
         columns = {}
         for each, header in sources + _others(table, schema, sources):
@@ -100,6 +100,12 @@ def apply_schema(
     return result
 
 
+def convert_column(table: pd.DataFrame, header: str, kind: Kind, notes: list[str]) -> pd.Series:
+    """One column as `kind`, blanks allowed: for tables whose columns no schema can name in advance."""
+    converter = Converter(table[header], header, file_rows(table), file_conventions(table), notes)
+    return _checked(Field(header, kind, required=False), converter, False, False)[0]
+
+
 def _named(header: str | None, headers: Sequence[str]) -> list[str]:
     if header is None:
         return []
@@ -119,7 +125,7 @@ def _offer(headers: Sequence[str]) -> str:
     return f"Choose among {listed(map(quoted, headers), 40, 'or')}."
 
 
-def _sources(
+def field_sources(
     headers: list[str], schema: Schema, mapping: Mapping[str, str | None] | None, notes: list[str]
 ) -> list[tuple[Field, str]]:
     """The one header of each field that the table has."""

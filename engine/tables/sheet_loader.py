@@ -24,13 +24,19 @@ def load_sheets(data: bytes, wanted: str | int | None, skip: Collection[str] = (
     """Every worksheet, with the rows of the wanted one or, if none is, of the visible ones."""
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     worksheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    chosen = None if wanted is None else resolve(wanted, [sheet.name for sheet in worksheets])
     sheets: list[Sheet] = []
-    for position, sheet in enumerate(worksheets):
+    for sheet in worksheets:
         visible = sheet.visible == SheetVisibleEnum.Visible
-        load = (visible if wanted is None else wanted in (sheet.name, position)) and sheet.name not in skip
+        load = (visible if chosen is None else chosen == sheet.name) and sheet.name not in skip
         rows = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False) if load else None
         sheets.append((sheet.name, visible, rows))
     return sheets
+
+
+def resolve(wanted: str | int, names: list[str]) -> str:
+    """A number is a position if there is one such, and else a name, such as 2024."""
+    return names[wanted] if isinstance(wanted, int) and 0 <= wanted < len(names) else str(wanted)
 
 
 def _serve_parent() -> None:

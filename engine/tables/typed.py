@@ -26,7 +26,7 @@ def read_numbers(
     allowed = (readings >= low) & (readings <= high)
     proven = (readable & ~readable[::-1]).any(axis=1)
     numbers = np.full(len(cells), np.nan)
-    for position in np.flatnonzero(~values.blank & ~values.marker):
+    for position in np.flatnonzero(~values.blank & ~values.marker).tolist():
         choices = set(readings[allowed[:, position], position])
         if len(choices) > 1 and proven.sum() == 1:
             choices = set(readings[proven, position])

@@ -82,8 +82,8 @@ def _load_in_child(data: bytes, wanted: str | int | None) -> list[Sheet]:
 
 
 def _named(sheets: list[Sheet], wanted: str | int) -> Sheet:
-    for position, sheet in enumerate(sheets):
-        if wanted in (sheet[0], position):
+    for sheet in sheets:
+        if sheet[0] == sheet_loader.resolve(wanted, [each[0] for each in sheets]):
             return sheet
     raise SheetNeeded(f"There is no sheet {quoted(wanted)}.", [sheet[0] for sheet in sheets])
 

@@ -1,0 +1,99 @@
+"""Can link ratios be trusted on this triangle?"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from engine.arrays import divide
+from engine.checks import check_number, finite
+from engine.prose import listed
+from engine.reserving.assumption_tests import TESTS, step_regressions
+from engine.reserving.factors import Exclusions, LinkRatios, link_ratios
+from engine.reserving.mack_error import outlier_warnings
+from engine.reserving.triangles import Triangle
+
+_FEW_RESIDUALS = 100
+_REGRESSION_COLUMNS = [f"{term}{part}" for term in ("intercept", "slope") for part in ("", "_se", "_t", "_p")]
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """`tests` has a row per test that could be run. `residuals` has a row per standardised residual."""
+
+    tests: pd.DataFrame
+    residuals: pd.DataFrame
+    warnings: tuple[str, ...]
+    links: LinkRatios
+
+    @cached_property
+    def regressions(self) -> pd.DataFrame:
+        """Per step, the unweighted line of the increment on the amount before it."""
+        rows = {
+            step: np.column_stack(
+                [fit.params * [unit, 1], fit.bse * [unit, 1], fit.tvalues, fit.pvalues]
+            ).ravel()
+            for step, unit, fit in step_regressions(self.links, weighted=False)
+        }
+        return pd.DataFrame(list(rows.values()), pd.Index(rows, name="step"), _REGRESSION_COLUMNS, float)
+
+    def correlations(self, *, of_increments: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Pearson's correlation of every two steps' ratios (or ages' increments), and its p-value."""
+        links = self.links
+        cells = (
+            links.tri.increments if of_increments else np.where(links.used, links.ratios.round(12), np.nan)
+        )
+        known = (~np.isnan(cells)).astype(float)
+        freedom = known.T @ known - 2
+        rho = pd.DataFrame(cells).corr(min_periods=3).clip(-1, 1)
+        t = np.abs(rho.to_numpy()) * np.sqrt(
+            divide(np.maximum(freedom, 0), 1 - rho.to_numpy() ** 2, otherwise=np.inf)
+        )
+        return rho, pd.DataFrame(2 * stats.t.sf(t, freedom))
+
+
+@finite
+def diagnose(tri: Triangle, *, level: float = 0.05, exclude: Exclusions = ()) -> Diagnostics:
+    """Test the chain ladder's assumptions at `level`, on the ratios that are not struck out.
+
+    The rows are `intercept`, `variance`, `stability`, `correlation`, `calendar` and `normality`.
+    """
+    check_number(level, "level", above=0, below=1)
+    links = link_ratios(tri, exclude=exclude)
+    residuals = _residual_table(links)
+    outcomes = {name: outcome for name, test in TESTS.items() if (outcome := test(links, residuals))}
+    tests = pd.DataFrame(
+        list(outcomes.values()), pd.Index(outcomes, name="test"), ["statistic", "p_value"], float
+    )
+    warnings = [*tri.warnings, *outlier_warnings(links)]
+    if skipped := [name for name in TESTS if name not in outcomes]:
+        warnings.append(f"Too few ratios vary for the test of {listed(skipped)}.")
+    if outcomes and len(residuals) < _FEW_RESIDUALS:
+        warnings.append(
+            f"On {len(residuals)} residuals the tests are weak: a pass does not prove an assumption."
+        )
+    return Diagnostics(tests.assign(rejected=tests["p_value"] < level), residuals, tuple(warnings), links)
+
+
+def _residual_table(links: LinkRatios) -> pd.DataFrame:
+    tri = links.tri
+    known = ~np.isnan(links.residuals)
+    rows, steps = np.nonzero(known)
+    ranks = pd.DataFrame(np.where(known, links.before, np.nan)).rank().to_numpy()
+    residuals = links.residuals[known]
+    positions = (stats.rankdata(residuals, method="ordinal") - 0.5) / max(len(residuals), 1)
+    return pd.DataFrame(
+        {
+            "origin": tri.index[rows],
+            "origin_offset": tri.offsets[rows],
+            "step": steps,
+            "calendar": tri.diagonals[rows, steps + 1],
+            "amount": links.before[known],
+            "size_rank": (ranks[known] - 0.5) / links.counts[steps],
+            "ratio": links.ratios[known],
+            "residual": residuals,
+            "normal_score": stats.norm.ppf(positions),
+        }
+    )

@@ -1,0 +1,1 @@
+"""From a table of claims, as users bring it, to a triangle."""

@@ -1,0 +1,42 @@
+"""Premiums, aligned on a triangle's origins."""
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import InputError, blaming
+from engine.reserving.intake.claims_table import ClaimsTable, FieldMapping
+from engine.reserving.intake.layouts import origin_header, without_summary_rows
+from engine.reserving.intake.timeline import periods_of
+from engine.reserving.triangles import Triangle
+
+
+def premium_by_origin(
+    table: pd.DataFrame, tri: Triangle, *, segment: str | None = None, mapping: FieldMapping | None = None
+) -> pd.Series | None:
+    """From a premium table, or a claims table that repeats each origin's premium; None if it has none.
+
+    Premiums of shorter periods than the triangle's add up.
+    """
+    with blaming(file=table.attrs.get("name")):
+        claims = ClaimsTable.of(table, mapping)
+        if "premium" not in claims.headers:
+            return None
+        claims = without_summary_rows(claims.of_segment(segment))
+        origins = claims.labels(origin_header(claims))
+        periods = periods_of(origins, claims.rows, "an origin")
+        months = periods[0].months
+        if (months is None) != (tri.months is None) or (months or 0) > (tri.months or 0):
+            raise InputError(
+                "The premiums are not by the triangle's origin periods. Give one for each origin."
+            )
+        given = pd.Series(claims.numbers(claims.headers["premium"])).replace(0, np.nan).groupby(origins.codes)
+        if (differing := given.nunique() > 1).any():
+            raise InputError(
+                f"The premium of origin {origins.distinct[differing.idxmax()]} differs from row to row. "
+                "Give the premiums as a table of their own, one row an origin."
+            )
+        offsets = [(period.start - tri.start) // (tri.months or 1) for period in periods]
+        premium = given.first().groupby(offsets).sum().reindex(tri.offsets).set_axis(tri.index)
+        if (lacking := ~(premium > 0)).any():
+            raise InputError(f"The premium of origin {lacking.idxmax()} is absent or not positive. Add it.")
+        return premium.rename("premium")

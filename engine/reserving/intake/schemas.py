@@ -1,0 +1,87 @@
+"""The columns of the reserving tables, under their English and French names."""
+
+from dataclasses import replace
+
+from engine.tables import Field, Schema
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", "))
+
+
+_ORIGIN = Field(
+    "origin",
+    "any",
+    _names(
+        "origin year, origin period, accident year, accident period, accident quarter, accident date, AY, "
+        "loss year, loss date, date of loss, underwriting year, UWY, UY, policy year, origine, survenance, "
+        "année de survenance, année survenance, date de survenance, exercice, exercice de survenance, "
+        "année de souscription, année d'origine"
+    ),
+)
+_DEVELOPMENT = Field(
+    "development",
+    "any",
+    _names(
+        "dev, DY, lag, age, development lag, development year, development period, development month, "
+        "development quarter, dev year, dev period, dev lag, développement, délai, année de développement"
+    ),
+    required=False,
+)
+_VALUATION = Field(
+    "valuation",
+    "any",
+    _names(
+        "valuation date, valuation year, evaluation date, as at, as of, calendar year, calendar period, "
+        "payment date, payment year, transaction date, inventaire, date d'inventaire, vision, arrêté, "
+        "date d'arrêté, année calendaire, année comptable, date de règlement, année de règlement"
+    ),
+    required=False,
+)
+_MEASURES = {
+    "paid": "paid claims, paid loss, paid losses, paid amount, cumulative paid, cum paid loss, "
+    "incremental paid, payment, payments, payé, payés, réglé, règlement, règlements, règlements cumulés, "
+    "paiement, paiements, paiements cumulés, montant payé, montant réglé",
+    "incurred": "incurred claims, incurred loss, incurred losses, incur loss, cumulative incurred, "
+    "reported, reported claims, charge, charges, charge sinistres, charge dossier",
+    "outstanding": "OS, case reserve, case reserves, PSAP, suspens, provision, provisions",
+    "new_claims": "late claims, tardifs, nouveaux sinistres",
+}
+MEASURES = tuple(_MEASURES)
+_AMOUNT = Field(
+    "amount",
+    "number",
+    _names("value, values, loss, losses, montant, valeur"),
+    required=False,
+    title="Amount of no stated kind",
+)
+_PREMIUM = Field(
+    "premium",
+    "number",
+    _names("premiums, earned premium, exposure, prime, primes, prime acquise, primes acquises, exposition"),
+)
+_SEGMENT = Field("segment", "level", _names("LoB, line, line of business, branche"), required=False)
+
+# A wide triangle has a column per age, which no schema can name, and often a blank above its origins.
+CLAIMS = Schema(
+    (
+        replace(_ORIGIN, required=False),
+        _DEVELOPMENT,
+        _VALUATION,
+        *(Field(name, "number", _names(aliases), required=False) for name, aliases in _MEASURES.items()),
+        _AMOUNT,
+        replace(_PREMIUM, required=False),
+        _SEGMENT,
+    ),
+    keep_others=True,
+)
+PREMIUM = Schema(
+    (
+        replace(_ORIGIN, aliases=(*_ORIGIN.aliases, "year", "année")),
+        _PREMIUM,
+        Field("loss_ratio", "number", _names("prior loss ratio, ELR, S/P, S/P a priori"), False, minimum=0),
+        _SEGMENT,
+    ),
+    key=("segment", "origin"),
+)
+SCHEMAS = {"claims": CLAIMS, "incurred": CLAIMS, "new_claims": CLAIMS, "premium": PREMIUM}

@@ -1,0 +1,160 @@
+"""The error of the claims development result over one year (Merz and Wüthrich, CAS E-Forum, 2008)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, divide
+from engine.checks import check_choice, finite
+from engine.errors import InputError
+from engine.reserving.factors import Average, Exclusions, SigmaRule, TypedFactors, link_ratios, step_variances
+from engine.reserving.mack_error import judgement_warnings
+from engine.reserving.projection import Projection
+from engine.reserving.results import Distribution
+from engine.reserving.tails import Tail
+from engine.reserving.triangles import Triangle
+
+_LINEAR_LIMIT = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class OneYear:
+    """How far the estimate of the ultimate can move in one period. A positive loss is adverse."""
+
+    reserve: float
+    se: float
+    by_origin: pd.DataFrame
+    samples: Floats | None = None
+    warnings: tuple[str, ...] = ()
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def quantile(self, p: float, *, plus: float = 0.0) -> float:
+        """Of the loss. `plus` adds case reserves to an IBNR, as the lognormal's skew depends on the mean."""
+        opening = self.reserve + plus
+        closing = None if self.samples is None else self.samples + opening
+        return Distribution(opening, self.se, closing).quantile(p) - opening
+
+
+@finite
+def one_year(
+    tri: Triangle,
+    *,
+    method: str = "merz_wuthrich",
+    horizon: int = 1,
+    n_sims: int = 10_000,
+    seed: int = 0,
+    last: int | None = None,
+    exclude: Exclusions = (),
+    tail: Tail = 1.0,
+    sigma_rule: SigmaRule = "mack",
+    average: Average = "volume",
+    drop_high: bool = False,
+    drop_low: bool = False,
+    factors: TypedFactors = (),
+) -> OneYear:
+    """Merz and Wüthrich's formula in its usual linear form, which is closed: it draws nothing.
+
+    `by_origin` and `parameters` add the product form (`product_se`), and `by_origin` the retrospective error.
+    The other options are those of `mack`.
+    """
+    check_choice(method, "method", ["merz_wuthrich"])
+    check_choice(horizon, "horizon", [1])
+    if tri.step != 1:
+        raise InputError(
+            f"The one-year error needs one age to an origin period, and this triangle has {tri.step}. "
+            "Coarsen it: choose development periods as long as the origin periods.",
+            option="development_grain",
+        )
+    links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
+    projection = Projection.of(links, average, factors, tail)
+    terms = _Terms(projection, step_variances(links, sigma_rule, projection.warnings))
+    linear, product = terms.linear(), terms.product()
+    reserves = projection.ultimates - tri.latest_amounts
+    by_origin = {
+        "reserve": reserves,
+        "se": _root(np.diag(linear)),
+        "product_se": _root(np.diag(product)),
+        "retrospective_se": _root(terms.retrospective()),
+    }
+    return OneYear(
+        reserve=float(reserves.sum()),
+        se=float(_root(linear.sum())),
+        by_origin=pd.DataFrame(by_origin, tri.index),
+        warnings=(*projection.warnings, *judgement_warnings(projection), *_warnings(terms, last)),
+        parameters={"product_se": float(_root(product.sum()))},
+    )
+
+
+class _Terms:
+    """Arrays by age, with a last entry of 0 for the origins that have no step left."""
+
+    def __init__(self, projection: Projection, variances: Floats) -> None:
+        self.projection, tri = projection, projection.tri
+        self.ages, self.ultimates = tri.latest_ages, projection.ultimates
+        self.noise = np.append(variances / projection.factors**2, 0.0)
+        self.volume = np.append(projection.links.volumes, 0.0)
+        # Next year's factor of a step adds the origins now at that age; one not above 0 has no ratio to add.
+        self.arriving = np.bincount(self.ages, np.maximum(tri.latest_amounts, 0), tri.last_age + 1)
+        self.weight = divide(self.arriving, np.maximum(self.volume, 0) + self.arriving, otherwise=0.0)
+        self.estimation = divide(self.noise, self.volume, otherwise=0.0)
+        self.own_process = divide(self.noise[self.ages], np.abs(tri.latest_amounts), otherwise=0.0)
+        self.diagonal_process = divide(self.noise, self.arriving, otherwise=0.0)
+        self.later_process = np.expm1(_after(np.log1p(self.weight**2 * self.diagonal_process)))
+        self.later_estimation = _after(self.weight**2 * self.estimation)
+
+    def linear(self) -> Floats:
+        shared = self.estimation + _after(self.weight * self.estimation)
+        return self._covariances(self.own_process + shared[self.ages], shared)
+
+    def product(self) -> Floats:
+        first = self.weight * self.diagonal_process
+        shared = (
+            first + (1 + first) * self.later_process + self.weight * self.estimation + self.later_estimation
+        )
+        return self._covariances(self.own_process + self._retrospective_rates(), shared)
+
+    def retrospective(self) -> Floats:
+        return self.ultimates**2 * self._retrospective_rates()
+
+    def _retrospective_rates(self) -> Floats:
+        estimation = (self.estimation + self.later_estimation)[self.ages]
+        return (1 + self.own_process) * self.later_process[self.ages] + estimation
+
+    def _covariances(self, own: Floats, shared_by_age: Floats) -> Floats:
+        """Two origins share the terms of the older one's age."""
+        rates = shared_by_age[np.maximum.outer(self.ages, self.ages)]
+        np.fill_diagonal(rates, own)
+        return np.outer(self.ultimates, self.ultimates) * rates
+
+
+def _after(terms: Floats) -> Floats:
+    """For each age, the sum over the later ones."""
+    return np.append(np.cumsum(terms[:0:-1])[::-1], 0.0)
+
+
+def _root(variance: Floats | float) -> Floats:
+    return np.sqrt(np.maximum(variance, 0.0))
+
+
+def _warnings(terms: _Terms, last: int | None) -> list[str]:
+    tri = terms.projection.tri
+    warnings = []
+    if terms.diagonal_process.max() > _LINEAR_LIMIT:
+        warnings.append(
+            f"Step {tri.step_name(int(terms.diagonal_process.argmax()))} is so volatile that the usual, linear "
+            "one-year formula may fail. Read the product form beside it."
+        )
+    if terms.projection.tail != 1:
+        warnings.append("The tail only scales the one-year error: its own uncertainty is not in it.")
+    if last is not None:
+        warnings.append(
+            "The one-year error lets next year's ratios join the average, without the oldest leaving it."
+        )
+    if tri.grain not in ("year", None):
+        warnings.append(
+            f"The origins are by {tri.grain}, so the one-year formula covers one {tri.grain}, not a year."
+        )
+    return warnings

@@ -1,0 +1,123 @@
+"""Labels of time as people write them: `2021`, `AY 2021`, `T3 2021`, `2021-S1`, `janv.-21`, a date."""
+
+import re
+from calendar import monthrange
+from collections.abc import Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from engine.tables.cells import cell_text
+from engine.tables.dates import dates_from_numbers, full_year, month_number
+
+Grain = Literal["year", "half-year", "quarter", "month"]
+GRAIN_MONTHS: dict[Grain, int] = {"year": 12, "half-year": 6, "quarter": 3, "month": 1}
+GRAIN_NAMES = {months: name for name, months in GRAIN_MONTHS.items()}
+_YEARS = range(1900, 2200)
+
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_PART_FORMS = (
+    re.compile(r"(?P<year>\d{4})\W*(?P<kind>[QTSHM])\W*(?P<part>\d\d?)", re.I),
+    re.compile(rf"(?P<kind>[QTSH])(?P<part>\d)\W*{_YEAR}", re.I),
+    re.compile(rf"(?P<part>\d)\W*(?P<kind>[QTSH])\W*{_YEAR}", re.I),
+    re.compile(r"(?P<year>\d\d)\W*(?P<kind>[QTSH])(?P<part>\d)", re.I),
+    re.compile(r"(?P<year>\d{4})[-/](?P<part>\d\d?)(?P<kind>)"),
+    re.compile(r"(?P<part>\d\d?)[-/](?P<year>\d{4})(?P<kind>)"),
+)
+_PART_MONTHS = {"Q": 3, "T": 3, "S": 6, "H": 6, "M": 1, "": 1}
+_NAMED_MONTH = re.compile(rf"(?P<month>[^\W\d]+)\W*{_YEAR}")
+_SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/] ?(\d{4}|\d\d)")
+
+
+class Period(NamedTuple):
+    """`start` counts months from year 0, or is the label's own number when `months` is None."""
+
+    start: int
+    months: int | None
+    day: int | None = None  # of a date, which marks its month; 31 for any month's last day
+
+
+def read_periods(labels: Sequence[object]) -> list[Period | None]:
+    """None for a label that places nothing in time."""
+    split = [_SPLIT_YEAR.fullmatch(cell_text(label)) for label in labels]
+    if all(found and (int(found[2]) - int(found[1])) % 100 == 1 for found in split):  # 2011/12, 2012/13
+        return [Period(12 * int(found[1]), 12) for found in split if found]
+    return [read_period(label) for label in labels]
+
+
+def read_period(label: object) -> Period | None:
+    if isinstance(label, date):
+        last = label.day == monthrange(label.year, label.month)[1]
+        return Period(12 * label.year + label.month - 1, 1, 31 if last else label.day)
+    text = cell_text(label).strip()
+    if text.isdecimal():
+        return _from_number(int(text))
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return _from_number(int(text.replace("-", "")))
+    for form in _PART_FORMS:
+        if found := form.fullmatch(text):
+            return _part_of_year(
+                full_year(found["year"]), int(found["part"]), _PART_MONTHS[found["kind"].upper()]
+            )
+    if (found := _NAMED_MONTH.fullmatch(text)) and (month := month_number(found["month"])):
+        return _part_of_year(full_year(found["year"]), month, 1)
+    number = whole_number_in(text)
+    return (
+        None if number is None else _from_number(-number if re.fullmatch(r"(N ?)?- ?\d+", text) else number)
+    )
+
+
+def is_calendar(periods: Sequence[Period | None]) -> bool:
+    return all(period is not None and period.months is not None for period in periods)
+
+
+def whole_number_in(text: str) -> int | None:
+    """The number in `Dev 12`; None if there is none, or several."""
+    numbers = re.findall(r"\d+", text)
+    return int(numbers[0]) if len(numbers) == 1 and len(numbers[0]) < 10 else None
+
+
+def period_label(start: int, months: int) -> int | str:
+    year, month = divmod(start, 12)
+    if months == 12:
+        return year
+    return (
+        f"{year}-{month + 1:02d}"
+        if months == 1
+        else f"{year} {'Q' if months == 3 else 'H'}{month // months + 1}"
+    )
+
+
+def spacing_grain(starts: Sequence[int]) -> int:
+    """The longest grain, in months, that fits the gaps between marks."""
+    gap = int(np.gcd.reduce(np.diff(starts))) if len(starts) > 1 else 12
+    return next(months for months in GRAIN_NAMES if gap % months == 0)
+
+
+def are_regular(periods: Sequence[Period]) -> bool:
+    """Whether distinct dates are closing dates, one to a period, and not the dates of transactions."""
+    days = {period.day for period in periods}
+    near_ends = all(day is not None and day >= 27 for day in days)  # the last working day
+    return (len(days) == 1 or near_ends) and len({period.start for period in periods}) == len(set(periods))
+
+
+def _from_number(number: int) -> Period | None:
+    if number in _YEARS:
+        return Period(12 * number, 12)
+    if number // 10 in _YEARS and 1 <= number % 10 <= 4:
+        return _part_of_year(number // 10, number % 10, 3)
+    if number // 100 in _YEARS:
+        return _part_of_year(number // 100, number % 100, 1)
+    if abs(number) < _YEARS.start:
+        return Period(number, None)
+    stamp = dates_from_numbers(np.array([number], float))[0]
+    return None if np.isnat(stamp) else read_period(stamp.item())
+
+
+def _part_of_year(year: int, part: int, months: int) -> Period | None:
+    return (
+        Period(12 * year + (part - 1) * months, months)
+        if year in _YEARS and 1 <= part <= 12 // months
+        else None
+    )

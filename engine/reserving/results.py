@@ -1,0 +1,110 @@
+"""What a reserving method returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from engine.arrays import Floats, Ints
+from engine.checks import check_number
+from engine.errors import InputError
+from engine.reserving.triangles import Triangle
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """Of a reserve: its samples, else the lognormal of its mean and error (normal if the mean is not positive)."""
+
+    mean: float
+    se: float
+    samples: Floats | None = None
+
+    def quantile(self, p: float) -> float:
+        check_number(p, "p", above=0, below=1)
+        if self.samples is not None:
+            return float(np.quantile(self.samples, p))
+        if self.mean <= 0:
+            return self.mean + self.se * float(ndtri(p))
+        return self.mean * float(np.exp(self._spread * ndtri(p) - self._spread**2 / 2))
+
+    def tvar(self, p: float) -> float:
+        """The mean beyond the quantile."""
+        threshold = self.quantile(p)
+        if self.samples is not None:
+            return threshold + float(np.maximum(self.samples - threshold, 0).mean()) / (1 - p)
+        if self.mean <= 0:
+            return self.mean + self.se * float(_bell(ndtri(p))) / (1 - p)
+        return self.mean * float(ndtr(self._spread - ndtri(p))) / (1 - p)
+
+    def density(self, amounts: Floats) -> Floats:
+        """Of the lognormal or normal law; `se` must be positive."""
+        if self.mean <= 0:
+            return _bell((amounts - self.mean) / self.se) / self.se
+        positive = np.where(amounts > 0, amounts, np.inf)
+        return _bell(np.log(positive / self.mean) / self._spread + self._spread / 2) / (
+            positive * self._spread
+        )
+
+    @property
+    def _spread(self) -> float:
+        return float(np.sqrt(np.log1p((self.se / self.mean) ** 2)))
+
+
+@dataclass(frozen=True, eq=False)
+class Reserves:
+    """`reserve` is the ultimate less the latest amount: on an incurred triangle, the IBNR alone.
+
+    `factors` are by step, the tail apart. `cash_flows` are by future period, and sum to `reserve`.
+    """
+
+    reserve: float
+    se: float | None
+    by_origin: pd.DataFrame
+    factors: pd.Series | None
+    completed: pd.DataFrame
+    cash_flows: pd.Series
+    samples: Floats | None = None
+    warnings: tuple[str, ...] = ()
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def distribution(self, *, plus: float = 0.0) -> Distribution:
+        """`plus` adds a known amount, such as the case reserves that turn an IBNR into a whole reserve."""
+        if self.se is None:
+            raise InputError("This method gives no error, and so no quantile. Use Mack or the bootstrap.")
+        return Distribution(
+            self.reserve + plus, self.se, None if self.samples is None else self.samples + plus
+        )
+
+    def quantile(self, p: float) -> float:
+        return self.distribution().quantile(p)
+
+
+def origin_table(tri: Triangle, ultimates: Floats, **others: Floats) -> pd.DataFrame:
+    latest = tri.latest_amounts
+    columns = {"latest": latest, "ultimate": ultimates, "reserve": ultimates - latest, **others}
+    return pd.DataFrame(np.column_stack(list(columns.values())), tri.index, list(columns))
+
+
+def future_periods(tri: Triangle) -> Ints:
+    """The period, from 1, in which each cell is paid, with a last column for the tail; 0 for the past.
+
+    What should already have been seen, such as the tail of an old origin, falls in period 1.
+    """
+    diagonals = np.column_stack([tri.diagonals, tri.diagonals[:, -1] + 1])
+    future = np.column_stack([tri.future, np.ones(len(tri.origins), bool)])
+    return np.where(future, np.maximum(diagonals - tri.latest_diagonal, 1), 0)
+
+
+def by_step(values: Floats, name: str) -> pd.Series:
+    return pd.Series(values, pd.RangeIndex(len(values), name="step"), name=name)
+
+
+def by_period(amounts: Floats) -> pd.Series:
+    return pd.Series(amounts, pd.RangeIndex(1, len(amounts) + 1, name="period"), name="cash_flow")
+
+
+def _bell(z: Floats) -> Floats:
+    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)

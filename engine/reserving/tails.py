@@ -1,0 +1,79 @@
+"""Development beyond the last age."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.checks import check_choice, check_number, finite
+from engine.errors import InputError, Serious
+
+TailCurve = Literal["exponential", "inverse_power"]
+Tail = float | TailCurve
+
+_LEAST_FACTOR = 1.00001
+_PERIODS = 100
+_UNFINISHED = 1.01
+
+
+@dataclass(frozen=True, eq=False)
+class TailFit:
+    """ln(f - 1) as a straight line in j + 1 (exponential) or in ln(j + 1) (inverse power; Sherman, 1984)."""
+
+    curve: TailCurve
+    intercept: float
+    slope: float
+    steps: Ints  # those that were fitted
+    first_step: int  # of the tail
+
+    def factors(self, steps: Ints) -> Floats:
+        return 1 + np.exp(self.intercept + self.slope * _abscissa(steps, self.curve))
+
+    @property
+    def tail(self) -> float:
+        return float(self.factors(self.first_step + np.arange(_PERIODS)).prod())
+
+
+@finite
+def fit_tail(factors: Floats, curve: TailCurve) -> TailFit:
+    check_choice(curve, "tail", get_args(TailCurve))
+    steps = np.flatnonzero(factors > _LEAST_FACTOR)
+    if steps.size < 3:
+        raise InputError(
+            f"A tail curve needs 3 factors above 1, and there are {steps.size}. Type a tail factor.",
+            option="tail",
+        )
+    slope, intercept = np.polyfit(_abscissa(steps, curve), np.log(factors[steps] - 1), 1)
+    fit = TailFit(curve, float(intercept), float(slope), steps, len(factors))
+    if slope > -1e-12 or not np.isfinite(fit.tail):
+        raise InputError(
+            "The factors do not decay, so no tail curve fits. Type a tail factor.", option="tail"
+        )
+    return fit
+
+
+def tail_factor(tail: Tail, factors: Floats, warnings: list[str]) -> float:
+    if not isinstance(tail, str):
+        if tail == 1 and factors[-1] > _UNFINISHED:
+            warnings.append(
+                Serious(
+                    f"Claims still grow by {factors[-1] - 1:.1%} at the last step, and there is no tail: "
+                    "the reserve leaves out all later development."
+                )
+            )
+        return check_number(tail, "tail", above=0)
+    fit = fit_tail(factors, tail)
+    rest = np.log(fit.factors(fit.first_step + _PERIODS + np.arange(_PERIODS))).sum()
+    if rest > max(0.1 * np.log(fit.tail), 1e-3):
+        warnings.append(
+            Serious(
+                f"The tail curve decays so slowly that its factor, {fit.tail:.3f}, depends on where it is cut "
+                f"({_PERIODS} periods). Compare it with a market figure."
+            )
+        )
+    return fit.tail
+
+
+def _abscissa(steps: Ints, curve: TailCurve) -> Floats:
+    return np.asarray(steps + 1 if curve == "exponential" else np.log(steps + 1), float)

@@ -1,0 +1,32 @@
+from contextlib import suppress
+
+import numpy as np
+
+from engine import InputError
+from engine.reserving import bootstrap, chain_ladder, diagnose, mack, one_year
+
+METHODS = (
+    lambda tri: chain_ladder(tri, average="geometric"),
+    lambda tri: chain_ladder(tri, average="median", last=3, tail="inverse_power"),
+    lambda tri: mack(tri, tail="exponential", sigma_rule="loglinear", drop_high=True),
+    lambda tri: bootstrap(tri, n_sims=50),
+    mack,
+    one_year,
+)
+
+
+def check_every_method(tri):
+    """Each gives finite numbers or an InputError. Returns how many gave numbers."""
+    answered = 0
+    for method in METHODS:
+        with suppress(InputError):
+            result = method(tri)
+            spread = [] if result.se is None else [result.se, result.quantile(0.995)]
+            assert np.isfinite([result.reserve, *spread, *result.by_origin.to_numpy().ravel()]).all()
+            answered += 1
+    with suppress(InputError):
+        found = diagnose(tri)
+        assert np.isfinite(found.tests[["statistic", "p_value"]].to_numpy()).all()
+        assert np.isfinite(found.regressions.to_numpy()).all()
+        found.correlations()
+    return answered

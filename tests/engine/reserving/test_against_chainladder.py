@@ -1,0 +1,64 @@
+"""chainladder-python as an oracle, and its copy of Schedule P as a supply of real, awkward triangles."""
+
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from engine import InputError
+from engine.reserving import chain_ladder, mack, triangle
+from engine.tables import read_table
+from tests.engine.reserving.finite import METHODS, check_every_method
+from tests.needs import need
+
+LINES = ["comauto", "medmal", "othliab", "ppauto", "prodliab", "wkcomp"]
+
+
+@pytest.fixture(scope="module")
+def data_folder():
+    found = find_spec("chainladder")
+    need(found, "chainladder is not installed: add the dependency group `peers`")
+    return Path(found.origin).parent / "utils" / "data"
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_schedule_p_gives_finite_numbers_or_a_refusal(data_folder, line):
+    table = pd.read_csv(data_folder / "clrd.csv").drop(columns="DevelopmentYear")
+    companies = table[table["LOB"] == line].drop(columns="LOB").groupby("GRCODE")
+    answered = 0
+    for _, company in companies:
+        for value in ("paid", "incurred"):
+            with suppress(InputError):
+                answered += check_every_method(triangle(company, value=value))
+    assert answered > len(METHODS) * len(companies)  # over half: refusing everything would not do
+
+
+def test_options_agree_with_chainladder(data_folder):
+    import chainladder as cl
+
+    theirs, ours = cl.load_sample("raa"), triangle(read_table(data_folder / "raa.csv"))
+    assert mack(ours, sigma_rule="loglinear").se == approx(
+        cl.MackChainladder().fit(theirs).total_mack_std_err_.iloc[0, 0]
+    )
+    for their_options, our_options in (
+        ({"average": "regression"},) * 2,
+        ({"n_periods": 4}, {"last": 4}),
+        ({"drop": ("1982", 12)}, {"exclude": [(1982, 0)]}),
+    ):
+        factors = cl.Development(**their_options).fit(theirs).ldf_.values.ravel()
+        assert chain_ladder(ours, **our_options).factors.tolist() == approx(factors.tolist())
+    for curve in ("exponential", "inverse_power"):
+        tail = cl.TailCurve(curve=curve).fit(theirs).tail_.iloc[0, 0]
+        assert chain_ladder(ours, tail=curve).parameters["tail"] == approx(tail)
+
+
+def test_quarterly_ages_agree_with_chainladder(data_folder):
+    import chainladder as cl
+
+    ours = triangle(read_table(data_folder / "quarterly.csv"))
+    assert chain_ladder(ours).reserve == approx(
+        cl.Chainladder().fit(cl.load_sample("quarterly")["paid"]).ibnr_.sum()
+    )
