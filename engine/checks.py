@@ -18,9 +18,7 @@ Result = TypeVar("Result")
 def check_choice(value: object, option: str, choices: Collection[object]) -> None:
     if value not in list(choices):
         offer = listed(map(quoted, choices), 30, "or")
-        raise InputError(
-            f"{quoted(value)} is not a valid {option.replace('_', ' ')}. Use {offer}.", option=option
-        )
+        raise InputError(f"{quoted(value)} is not a valid {option.replace('_', ' ')}. Use {offer}.", option=option)
 
 
 def check_number(
@@ -46,9 +44,7 @@ def check_number(
         return number
     limits = " and ".join(f"{words} {bound:.10g}" for bound, words, _ in bounds if bound is not None)
     wanted = ", ".join(filter(None, ["a whole number" if whole else "a number", limits]))
-    raise InputError(
-        f"{label or quoted(option)} must be {wanted}, not {quoted(value)}.", value=value, option=option
-    )
+    raise InputError(f"{label or quoted(option)} must be {wanted}, not {quoted(value)}.", value=value, option=option)
 
 
 def finite(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

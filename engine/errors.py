@@ -30,6 +30,10 @@ class InputError(ValueError):
         self.option = option
         self.table: str | None = None
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Copies and pickles keep the attributes, whatever arguments a subclass takes."""
+        return type(self).__new__, (type(self), self.message), vars(self)
+
     def __str__(self) -> str:
         place = [
             self.file,

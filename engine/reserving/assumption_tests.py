@@ -86,11 +86,7 @@ def calendar(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
 def normality(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
     """Shapiro-Wilk, whose p-value holds up to 5,000 values: beyond, the residuals are thinned evenly."""
     values = residuals["residual"].to_numpy()
-    return (
-        _outcome(stats.shapiro(values[:: 1 + len(values) // 5_000]))
-        if len(values) >= _LEAST_RESIDUALS
-        else None
-    )
+    return _outcome(stats.shapiro(values[:: 1 + len(values) // 5_000])) if len(values) >= _LEAST_RESIDUALS else None
 
 
 def _diagonal_counts(links: LinkRatios) -> tuple[Ints, Ints]:
@@ -98,9 +94,7 @@ def _diagonal_counts(links: LinkRatios) -> tuple[Ints, Ints]:
     ratios, diagonals = _comparable_ratios(links), links.tri.diagonals[:, 1:]
     medians = np.round(links.average("median"), 12)
     size = diagonals.max() + 1
-    small, large = (
-        np.bincount(diagonals[side], minlength=size) for side in (ratios < medians, ratios > medians)
-    )
+    small, large = (np.bincount(diagonals[side], minlength=size) for side in (ratios < medians, ratios > medians))
     return small, large
 
 

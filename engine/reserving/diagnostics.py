@@ -32,9 +32,7 @@ class Diagnostics:
     def regressions(self) -> pd.DataFrame:
         """Per step, the unweighted line of the increment on the amount before it."""
         rows = {
-            step: np.column_stack(
-                [fit.params * [unit, 1], fit.bse * [unit, 1], fit.tvalues, fit.pvalues]
-            ).ravel()
+            step: np.column_stack([fit.params * [unit, 1], fit.bse * [unit, 1], fit.tvalues, fit.pvalues]).ravel()
             for step, unit, fit in step_regressions(self.links, weighted=False)
         }
         return pd.DataFrame(list(rows.values()), pd.Index(rows, name="step"), _REGRESSION_COLUMNS, float)
@@ -42,15 +40,11 @@ class Diagnostics:
     def correlations(self, *, of_increments: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Pearson's correlation of every two steps' ratios (or ages' increments), and its p-value."""
         links = self.links
-        cells = (
-            links.tri.increments if of_increments else np.where(links.used, links.ratios.round(12), np.nan)
-        )
+        cells = links.tri.increments if of_increments else np.where(links.used, links.ratios.round(12), np.nan)
         known = (~np.isnan(cells)).astype(float)
         freedom = known.T @ known - 2
         rho = pd.DataFrame(cells).corr(min_periods=3).clip(-1, 1)
-        t = np.abs(rho.to_numpy()) * np.sqrt(
-            divide(np.maximum(freedom, 0), 1 - rho.to_numpy() ** 2, otherwise=np.inf)
-        )
+        t = np.abs(rho.to_numpy()) * np.sqrt(divide(np.maximum(freedom, 0), 1 - rho.to_numpy() ** 2, otherwise=np.inf))
         return rho, pd.DataFrame(2 * stats.t.sf(t, freedom))
 
 
@@ -64,16 +58,12 @@ def diagnose(tri: Triangle, *, level: float = 0.05, exclude: Exclusions = ()) ->
     links = link_ratios(tri, exclude=exclude)
     residuals = _residual_table(links)
     outcomes = {name: outcome for name, test in TESTS.items() if (outcome := test(links, residuals))}
-    tests = pd.DataFrame(
-        list(outcomes.values()), pd.Index(outcomes, name="test"), ["statistic", "p_value"], float
-    )
+    tests = pd.DataFrame(list(outcomes.values()), pd.Index(outcomes, name="test"), ["statistic", "p_value"], float)
     warnings = [*tri.warnings, *outlier_warnings(links)]
     if skipped := [name for name in TESTS if name not in outcomes]:
         warnings.append(f"Too few ratios vary for the test of {listed(skipped)}.")
     if outcomes and len(residuals) < _FEW_RESIDUALS:
-        warnings.append(
-            f"On {len(residuals)} residuals the tests are weak: a pass does not prove an assumption."
-        )
+        warnings.append(f"On {len(residuals)} residuals the tests are weak: a pass does not prove an assumption.")
     return Diagnostics(tests.assign(rejected=tests["p_value"] < level), residuals, tuple(warnings), links)
 
 

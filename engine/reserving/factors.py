@@ -135,9 +135,7 @@ def select_factors(links: LinkRatios, average: Average, typed: TypedFactors, war
     factors = links.average(average)
     for step, factor in dict(typed).items():
         if step not in range(tri.last_age):
-            raise InputError(
-                f"There is no step {step}: they run from 0 to {tri.last_age - 1}.", option="factors"
-            )
+            raise InputError(f"There is no step {step}: they run from 0 to {tri.last_age - 1}.", option="factors")
         factors[int(step)] = check_number(factor, "factors", above=0)
     if (empty := np.flatnonzero(np.isnan(factors))).size:
         text = f"There is nothing to average at step {listed(map(tri.step_name, empty.tolist()))}, so the factor is 1."

@@ -86,9 +86,7 @@ def outlier_warnings(links: LinkRatios) -> list[str]:
     if not outliers.size:
         return []
     ratios = listed(f"origin {tri.origins[row]} at {tri.step_name(step)}" for row, step in outliers)
-    return [
-        f"Over {OUTLIER:g} standard deviations from its factor: the ratio of {ratios}. Check it, or strike it out."
-    ]
+    return [f"Over {OUTLIER:g} standard deviations from its factor: the ratio of {ratios}. Check it, or strike it out."]
 
 
 def _tail_variance(given: float | None, option: str, default: float) -> float:

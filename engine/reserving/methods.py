@@ -33,7 +33,5 @@ def estimate(
     accepted = list(inspect.signature(METHODS[method]).parameters)[1:]
     for option in options:
         check_choice(option, "option", accepted)
-    inputs = {
-        name: given for name, given in (("premium", premium), ("incurred", incurred)) if name in accepted
-    }
+    inputs = {name: given for name, given in (("premium", premium), ("incurred", incurred)) if name in accepted}
     return METHODS[method](tri, **inputs, **options)

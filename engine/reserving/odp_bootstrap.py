@@ -1,6 +1,6 @@
 """The over-dispersed Poisson bootstrap (England and Verrall, 1999 and 2002)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, get_args
@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, divide
 from engine.checks import check_choice, check_number, finite
 from engine.errors import InputError, Serious
+from engine.progress import Progress
 from engine.prose import counted
 from engine.reserving.factors import Exclusions, link_ratios
 from engine.reserving.projection import Projection
@@ -18,7 +19,6 @@ from engine.reserving.tails import Tail
 from engine.reserving.triangles import Triangle
 
 Process = Literal["gamma", "poisson"]
-Progress = Callable[[float, str], object]
 
 MAX_REPLICATES = 200_000
 _MAX_SAMPLES_KEPT = 25_000_000
@@ -189,9 +189,7 @@ class _Simulation:
         counts = np.abs(means) / phi
         # Past 1e15 numpy's Poisson fails, and the two laws no longer differ.
         is_poisson = self.process == "poisson" and counts.max(initial=0) < 1e15
-        return np.copysign(
-            phi * (self.rng.poisson(counts) if is_poisson else self.rng.standard_gamma(counts)), means
-        )
+        return np.copysign(phi * (self.rng.poisson(counts) if is_poisson else self.rng.standard_gamma(counts)), means)
 
 
 def _summary(simulation: _Simulation) -> Reserves:
@@ -233,9 +231,7 @@ def _warnings(simulation: _Simulation, samples: Floats, point_reserve: float) ->
         many = simulation.redrawn > 0.05 * len(samples)
         warnings.append(Serious(f"{text} So many that its error is too low.") if many else text)
     gap = abs(samples.mean() - point_reserve)
-    if gap > max(
-        0.1 * abs(point_reserve), 4 * samples.std() / np.sqrt(len(samples)), 1e-9 * abs(samples.mean())
-    ):
+    if gap > max(0.1 * abs(point_reserve), 4 * samples.std() / np.sqrt(len(samples)), 1e-9 * abs(samples.mean())):
         warnings.append(
             "The bootstrap's mean is over 10% from the chain ladder's reserve: it suits this triangle badly."
         )

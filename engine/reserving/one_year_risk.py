@@ -111,9 +111,7 @@ class _Terms:
 
     def product(self) -> Floats:
         first = self.weight * self.diagonal_process
-        shared = (
-            first + (1 + first) * self.later_process + self.weight * self.estimation + self.later_estimation
-        )
+        shared = first + (1 + first) * self.later_process + self.weight * self.estimation + self.later_estimation
         return self._covariances(self.own_process + self._retrospective_rates(), shared)
 
     def retrospective(self) -> Floats:
@@ -150,11 +148,7 @@ def _warnings(terms: _Terms, last: int | None) -> list[str]:
     if terms.projection.tail != 1:
         warnings.append("The tail only scales the one-year error: its own uncertainty is not in it.")
     if last is not None:
-        warnings.append(
-            "The one-year error lets next year's ratios join the average, without the oldest leaving it."
-        )
+        warnings.append("The one-year error lets next year's ratios join the average, without the oldest leaving it.")
     if tri.grain not in ("year", None):
-        warnings.append(
-            f"The origins are by {tri.grain}, so the one-year formula covers one {tri.grain}, not a year."
-        )
+        warnings.append(f"The origins are by {tri.grain}, so the one-year formula covers one {tri.grain}, not a year.")
     return warnings

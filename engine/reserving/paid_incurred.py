@@ -20,9 +20,7 @@ def check_same_shape(paid: Triangle, incurred: Triangle) -> None:
         ]
         raise InputError(f"The paid triangle has {shapes[0]}, the incurred one {shapes[1]}. {mend}")
     if (differing := paid.latest_ages != incurred.latest_ages).any():
-        raise InputError(
-            f"Paid and incurred stop at different ages for origin {paid.index[differing][0]}. {mend}"
-        )
+        raise InputError(f"Paid and incurred stop at different ages for origin {paid.index[differing][0]}. {mend}")
 
 
 def paid_to_incurred(paid: Triangle, incurred: Triangle) -> Floats:
@@ -41,9 +39,7 @@ def pair_warnings(paid: Triangle, incurred: Triangle) -> tuple[str, ...]:
         swapped = under.sum() > paid.known.sum() / 2
         warnings.append(Serious(f"{text} Are the two swapped, or in different units?") if swapped else text)
     if (outstanding > noise).any() and not (np.diff(outstanding, axis=1) < -noise[:, 1:]).any():
-        warnings.append(
-            "The outstanding amounts never fall. Check that they are a stock, and not summed over time."
-        )
+        warnings.append("The outstanding amounts never fall. Check that they are a stock, and not summed over time.")
     share = 1 - divide(paid.latest_amounts[0], incurred.latest_amounts[0])
     if share > _LARGE_OUTSTANDING:
         warnings.append(

@@ -57,15 +57,11 @@ def read_period(label: object) -> Period | None:
         return _from_number(int(text.replace("-", "")))
     for form in _PART_FORMS:
         if found := form.fullmatch(text):
-            return _part_of_year(
-                full_year(found["year"]), int(found["part"]), _PART_MONTHS[found["kind"].upper()]
-            )
+            return _part_of_year(full_year(found["year"]), int(found["part"]), _PART_MONTHS[found["kind"].upper()])
     if (found := _NAMED_MONTH.fullmatch(text)) and (month := month_number(found["month"])):
         return _part_of_year(full_year(found["year"]), month, 1)
     number = whole_number_in(text)
-    return (
-        None if number is None else _from_number(-number if re.fullmatch(r"(N ?)?- ?\d+", text) else number)
-    )
+    return None if number is None else _from_number(-number if re.fullmatch(r"(N ?)?- ?\d+", text) else number)
 
 
 def is_calendar(periods: Sequence[Period | None]) -> bool:
@@ -82,11 +78,7 @@ def period_label(start: int, months: int) -> int | str:
     year, month = divmod(start, 12)
     if months == 12:
         return year
-    return (
-        f"{year}-{month + 1:02d}"
-        if months == 1
-        else f"{year} {'Q' if months == 3 else 'H'}{month // months + 1}"
-    )
+    return f"{year}-{month + 1:02d}" if months == 1 else f"{year} {'Q' if months == 3 else 'H'}{month // months + 1}"
 
 
 def spacing_grain(starts: Sequence[int]) -> int:
@@ -116,8 +108,4 @@ def _from_number(number: int) -> Period | None:
 
 
 def _part_of_year(year: int, part: int, months: int) -> Period | None:
-    return (
-        Period(12 * year + (part - 1) * months, months)
-        if year in _YEARS and 1 <= part <= 12 // months
-        else None
-    )
+    return Period(12 * year + (part - 1) * months, months) if year in _YEARS and 1 <= part <= 12 // months else None

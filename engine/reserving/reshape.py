@@ -31,9 +31,7 @@ def coarsen(tri: Triangle, *, every: int | None = None) -> Triangle:
         warnings += (
             f"Development after age {tri.ages[kept][-1]} is lost with the finer ages: allow for it in the tail.",
         )
-    return replace(
-        tri, cells=cells, ages=tri.ages[kept], step=tri.step // every, notes=notes, warnings=warnings
-    )
+    return replace(tri, cells=cells, ages=tri.ages[kept], step=tri.step // every, notes=notes, warnings=warnings)
 
 
 def merge_origins(tri: Triangle, months: int) -> Triangle:
@@ -76,7 +74,5 @@ def interpolate(tri: Triangle) -> Triangle:
         known, holes = np.flatnonzero(tri.known[row]), np.flatnonzero(tri.holes[row])
         cells[row, holes] = pattern[holes] * np.interp(holes, known, cells[row, known] / pattern[known])
     filled = counted(tri.holes.sum(), "unknown cell")
-    warning = (
-        f"{filled} filled at the pace of the other origins. A filled cell has no noise, so errors read low."
-    )
+    warning = f"{filled} filled at the pace of the other origins. A filled cell has no noise, so errors read low."
     return replace(tri, cells=cells, warnings=(*tri.warnings, warning))

@@ -44,9 +44,7 @@ class Distribution:
         if self.mean <= 0:
             return _bell((amounts - self.mean) / self.se) / self.se
         positive = np.where(amounts > 0, amounts, np.inf)
-        return _bell(np.log(positive / self.mean) / self._spread + self._spread / 2) / (
-            positive * self._spread
-        )
+        return _bell(np.log(positive / self.mean) / self._spread + self._spread / 2) / (positive * self._spread)
 
     @property
     def _spread(self) -> float:
@@ -74,9 +72,7 @@ class Reserves:
         """`plus` adds a known amount, such as the case reserves that turn an IBNR into a whole reserve."""
         if self.se is None:
             raise InputError("This method gives no error, and so no quantile. Use Mack or the bootstrap.")
-        return Distribution(
-            self.reserve + plus, self.se, None if self.samples is None else self.samples + plus
-        )
+        return Distribution(self.reserve + plus, self.se, None if self.samples is None else self.samples + plus)
 
     def quantile(self, p: float) -> float:
         return self.distribution().quantile(p)

@@ -47,9 +47,7 @@ def fit_tail(factors: Floats, curve: TailCurve) -> TailFit:
     slope, intercept = np.polyfit(_abscissa(steps, curve), np.log(factors[steps] - 1), 1)
     fit = TailFit(curve, float(intercept), float(slope), steps, len(factors))
     if slope > -1e-12 or not np.isfinite(fit.tail):
-        raise InputError(
-            "The factors do not decay, so no tail curve fits. Type a tail factor.", option="tail"
-        )
+        raise InputError("The factors do not decay, so no tail curve fits. Type a tail factor.", option="tail")
     return fit
 
 

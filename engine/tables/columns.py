@@ -98,9 +98,7 @@ class ColumnReader:
         day_first = self._settle_order(ambiguous, conventions) if ambiguous.any() else orders[0]
         dates = self.values.dates
         if not day_first:
-            self.note(
-                ~np.isnat(dates.month_first) & (dates.day_first != dates.month_first), "read month first"
-            )
+            self.note(~np.isnat(dates.month_first) & (dates.day_first != dates.month_first), "read month first")
         self.note(dates.short_year, "with a two-digit year, read as 1940 to 2039")
         self.note(dates.zoned, "with a time zone, which was ignored")
         self._note_markers()
@@ -109,9 +107,7 @@ class ColumnReader:
     def text(self, decimal: str | None) -> pd.api.extensions.ExtensionArray:
         text = self.values.text
         if decimal == ",":  # so that a workbook's true 1.234 is never read again as thousands
-            text = pc.if_else(
-                np.isnan(self.values.stored_numbers), text, pc.replace_substring(text, ".", ",")
-            )
+            text = pc.if_else(np.isnan(self.values.stored_numbers), text, pc.replace_substring(text, ".", ","))
         if self.values.blank.any():
             text = pc.if_else(self.values.blank, None, text)
         return pd.array(text.take(self.column.codes), dtype="str")

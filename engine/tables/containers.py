@@ -22,9 +22,7 @@ PROTECTED = "The file is password-protected. Save a copy without the password."
 ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
 
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_MARKUP = re.compile(
-    r"\s*(<(\?xml|!doctype|!--|html|head|body|meta|table|div|workbook)\b|mime-version:)", re.I
-)
+_MARKUP = re.compile(r"\s*(<(\?xml|!doctype|!--|html|head|body|meta|table|div|workbook)\b|mime-version:)", re.I)
 
 
 def source_name(source: Source) -> str:

@@ -24,9 +24,7 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if declared is not None:
         data = _recode(data, declared)
     if b"\0" in data:
-        raise InputError(
-            f"The file holds NUL characters, so it is not plain text. {_MEND}", option="encoding"
-        )
+        raise InputError(f"The file holds NUL characters, so it is not plain text. {_MEND}", option="encoding")
     if declared is None and not _is_utf8(data):
         _refuse_unless_cp1252(data)
         notes.append("The file is not UTF-8: it was read as Windows Western European (cp1252).")

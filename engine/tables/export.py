@@ -15,9 +15,7 @@ def to_csv(table: pd.DataFrame, *, decimal: str = ".") -> bytes:
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind == "O":
             safe.isetitem(position, [_cell(cell, decimal) for cell in table.iloc[:, position]])
-    text = safe.to_csv(
-        index=False, sep=";" if decimal == "," else ",", decimal=decimal, lineterminator="\r\n"
-    )
+    text = safe.to_csv(index=False, sep=";" if decimal == "," else ",", decimal=decimal, lineterminator="\r\n")
     return str(text).encode("utf-8-sig")
 
 

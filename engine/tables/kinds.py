@@ -58,9 +58,7 @@ class Converter:
 
     def _reader(self) -> ColumnReader:
         if isinstance(self.cells.dtype, pd.StringDtype):
-            column = Column.of_text(
-                pa.chunked_array(pa.array(self.cells.fillna(""), TEXT), TEXT).combine_chunks()
-            )
+            column = Column.of_text(pa.chunked_array(pa.array(self.cells.fillna(""), TEXT), TEXT).combine_chunks())
         else:
             codes, uniques = pd.factorize(self.cells, use_na_sentinel=False)
             column = Column.of_objects(uniques.tolist()).take(codes)

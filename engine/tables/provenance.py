@@ -29,8 +29,7 @@ def file_rows(table: pd.DataFrame) -> Ints:
 def record_conventions(table: pd.DataFrame, conventions: Conventions) -> None:
     # Plain values only: pandas writes `attrs` as JSON when it saves a table.
     table.attrs["conventions"] = {
-        name: sorted(value) if isinstance(value, frozenset) else value
-        for name, value in vars(conventions).items()
+        name: sorted(value) if isinstance(value, frozenset) else value for name, value in vars(conventions).items()
     }
 
 

@@ -44,9 +44,7 @@ def read_table(
                 grid = read_delimited(to_utf8(data, encoding, notes))
             else:
                 grid, sheets = read_workbook(data, sheet, notes, is_xlsx=file_format == "xlsx")
-            table = _read_grid(
-                grid, Conventions(decimal, day_first, comma_separated=grid.separator == ","), notes
-            )
+            table = _read_grid(grid, Conventions(decimal, day_first, comma_separated=grid.separator == ","), notes)
     table.attrs.update(name=name, notes=notes, sheets=sheets)
     return table
 

@@ -48,9 +48,7 @@ def match_headers(
     mapping = mapping or {}
     names = [each.name for each in schema.fields]
     if unknown := [name for name in mapping if name not in names]:
-        raise InputError(
-            f"{quoted(unknown[0])} is not a field. Use {listed(names, 20, 'or')}.", option="mapping"
-        )
+        raise InputError(f"{quoted(unknown[0])} is not a field. Use {listed(names, 20, 'or')}.", option="mapping")
     chosen = {name: _named(header, headers) for name, header in mapping.items()}
     free = [header for header in headers if not any(header in taken for taken in chosen.values())]
     return {each.name: chosen.get(each.name, _aliased(each, free)) for each in schema.fields}
@@ -83,9 +81,7 @@ def apply_schema(
         if invalid.size and invalid.all():
             raise InputError("No row is left once those that do not fit are dropped.", option="drop_invalid")
         result = pd.DataFrame(columns, index=table.index)[~invalid].reset_index(drop=True)
-        whole = [
-            each.name for each, _ in sources if each.kind == "integer" and result[each.name].notna().all()
-        ]
+        whole = [each.name for each, _ in sources if each.kind == "integer" and result[each.name].notna().all()]
         result = result.astype(dict.fromkeys(whole, np.int64))
         headers = {each.name: header for each, header in sources}
         _check_duplicates(table[~invalid], result, schema.key, headers, rows[~invalid], notes)
@@ -144,12 +140,8 @@ def field_sources(
             )
         if found:
             sources.append((each, found[0]))
-            if each.name not in (mapping or {}) and fold(found[0]) not in map(
-                fold, (each.name, *each.aliases)
-            ):
-                notes.append(
-                    f"Column {quoted(found[0])} was read as {each.label.lower()}, without rescaling."
-                )
+            if each.name not in (mapping or {}) and fold(found[0]) not in map(fold, (each.name, *each.aliases)):
+                notes.append(f"Column {quoted(found[0])} was read as {each.label.lower()}, without rescaling.")
     return sources
 
 
@@ -164,9 +156,7 @@ def _others(table: pd.DataFrame, schema: Schema, sources: list[tuple[Field, str]
     ]
 
 
-def _checked(
-    wanted: Field, converter: Converter, drop_invalid: bool, blanks_as_zero: bool
-) -> tuple[pd.Series, Bools]:
+def _checked(wanted: Field, converter: Converter, drop_invalid: bool, blanks_as_zero: bool) -> tuple[pd.Series, Bools]:
     """The converted column, and the rows to drop."""
     converted = converter.convert(wanted.kind)
     values = converted.values

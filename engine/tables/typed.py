@@ -12,9 +12,7 @@ from engine.tables.arrow import TEXT
 from engine.tables.cells import Values
 
 
-def read_numbers(
-    cells: Sequence[str | None], *, minimum: float | None = None, maximum: float | None = None
-) -> Floats:
+def read_numbers(cells: Sequence[str | None], *, minimum: float | None = None, maximum: float | None = None) -> Floats:
     """Each cell's number under either decimal convention; NaN for a blank or a marker.
 
     `1,234` takes the one reading that lies in range, else the convention that the other cells prove.
@@ -43,9 +41,5 @@ def _cause(readable: bool, choices: int, minimum: float | None, maximum: float |
         return "is not a number. Type one such as 0.5 or 0,5."
     if choices:
         return "may hold a decimal mark or a thousands separator. Add a decimal, or remove the separator."
-    bounds = [
-        f"{word} {bound:g}"
-        for word, bound in (("at least", minimum), ("at most", maximum))
-        if bound is not None
-    ]
+    bounds = [f"{word} {bound:g}" for word, bound in (("at least", minimum), ("at most", maximum)) if bound is not None]
     return f"is out of range. Type a number of {' and '.join(bounds)}."

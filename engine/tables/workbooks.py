@@ -29,9 +29,7 @@ class SheetNeeded(InputError):
         self.sheets = sheets
 
 
-def read_workbook(
-    data: bytes, wanted: str | int | None, notes: list[str], *, is_xlsx: bool
-) -> tuple[Grid, list[str]]:
+def read_workbook(data: bytes, wanted: str | int | None, notes: list[str], *, is_xlsx: bool) -> tuple[Grid, list[str]]:
     """The chosen sheet's cells, and the names of all sheets."""
     sheets, scans = _load_xlsx(data, wanted) if is_xlsx else (_load_in_child(data, wanted), {})
     name, _, rows = _only_table(sheets, notes) if wanted is None else _named(sheets, wanted)

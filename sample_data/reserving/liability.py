@@ -36,15 +36,9 @@ def simulate(rng: np.random.Generator) -> Sample:
 def _trends() -> tuple[Floats, Floats]:
     origin, age = np.indices((_SIZE, _SIZE))
     calendar = origin + age
-    common = (
-        np.where(origin >= 8, 1.25, 1.0)
-        * 1.02 ** np.minimum(calendar, 9)
-        * 1.07 ** np.maximum(calendar - 9, 0)
-    )
+    common = np.where(origin >= 8, 1.25, 1.0) * 1.02 ** np.minimum(calendar, 9) * 1.07 ** np.maximum(calendar - 9, 0)
     late = [0.70] * (_SIZE - 4)
-    return common * np.cumprod([0.045, 2.2, 0.95, 0.95, *late]), common * np.cumprod(
-        [0.36, 0.85, 0.85, 0.85, *late]
-    )
+    return common * np.cumprod([0.045, 2.2, 0.95, 0.95, *late]), common * np.cumprod([0.36, 0.85, 0.85, 0.85, *late])
 
 
 def _shares_of_premium(rng: np.random.Generator, premium: Floats) -> tuple[Floats, Floats]:

@@ -33,14 +33,10 @@ def duration(seconds):
 def faster(case, ours, peer_name, peer, *, at_least):
     ratio = peer / ours
     beside = f"{peer_name}, {duration(peer)}"
-    return Row(
-        case, duration(ours), beside, f"{ratio:.0f}x faster", f"at least {at_least}x", ratio >= at_least
-    )
+    return Row(case, duration(ours), beside, f"{ratio:.0f}x faster", f"at least {at_least}x", ratio >= at_least)
 
 
 def within(case, ours, peer_name, peer, *, at_most):
     ratio = ours / peer
     beside = f"{peer_name}, {duration(peer)}"
-    return Row(
-        case, duration(ours), beside, f"{ratio:.2f}x its time", f"at most {at_most}x", ratio <= at_most
-    )
+    return Row(case, duration(ours), beside, f"{ratio:.2f}x its time", f"at most {at_most}x", ratio <= at_most)

@@ -14,16 +14,12 @@ from tests.benchmarks.measure import Row, cpu_seconds, faster
 def synthetic(size):
     means = np.outer(1e5 * 1.03 ** np.arange(size), 0.9 ** np.arange(size))
     paid = np.random.default_rng(0).gamma(means / 50, 50).cumsum(axis=1)
-    return pd.DataFrame(
-        np.where(np.indices(paid.shape).sum(axis=0) < size, paid, np.nan), range(1980, 1980 + size)
-    )
+    return pd.DataFrame(np.where(np.indices(paid.shape).sum(axis=0) < size, paid, np.nan), range(1980, 1980 + size))
 
 
 def long_table(wide):
     rows, ages = np.nonzero(wide.notna().to_numpy())
-    return pd.DataFrame(
-        {"origin": 1980 + rows, "valuation": 1980 + rows + ages, "paid": wide.to_numpy()[rows, ages]}
-    )
+    return pd.DataFrame({"origin": 1980 + rows, "valuation": 1980 + rows + ages, "paid": wide.to_numpy()[rows, ages]})
 
 
 def run():
@@ -34,15 +30,11 @@ def run():
     for name, table in (("10 x 10", taylor_ashe), ("40 x 40", long_table(synthetic(40)))):
 
         def their_mack(table=table):
-            theirs = cl.Triangle(
-                table, origin="origin", development="valuation", columns="paid", cumulative=True
-            )
+            theirs = cl.Triangle(table, origin="origin", development="valuation", columns="paid", cumulative=True)
             return cl.MackChainladder().fit(theirs).total_mack_std_err_
 
         ours = cpu_seconds(lambda table=table: mack(triangle(table)), 50)
-        yield faster(
-            f"Table to Mack's error, {name}", ours, "chainladder", cpu_seconds(their_mack), at_least=20
-        )
+        yield faster(f"Table to Mack's error, {name}", ours, "chainladder", cpu_seconds(their_mack), at_least=20)
 
     ours, theirs = triangle(taylor_ashe), cl.load_sample("genins")
     peer = cpu_seconds(lambda: cl.MackChainladder().fit(theirs).total_mack_std_err_)
@@ -53,9 +45,7 @@ def run():
         return cl.Chainladder().fit(samples).ibnr_.sum("origin")
 
     peer = cpu_seconds(their_bootstrap, 3)
-    yield faster(
-        "Bootstrap, 10,000, 10 x 10", cpu_seconds(lambda: bootstrap(ours)), "chainladder", peer, at_least=20
-    )
+    yield faster("Bootstrap, 10,000, 10 x 10", cpu_seconds(lambda: bootstrap(ours)), "chainladder", peer, at_least=20)
 
     large = triangle(synthetic(40))
     seconds = cpu_seconds(lambda: bootstrap(large), 3)

@@ -37,9 +37,7 @@ def policies():
 
 def in_french_form(table):
     marks = str.maketrans(",.", "\u00a0,")
-    amounts = {
-        name: [f"{x:,.2f}".translate(marks) for x in table[name]] for name in ("premium", "insured", "paid")
-    }
+    amounts = {name: [f"{x:,.2f}".translate(marks) for x in table[name]] for name in ("premium", "insured", "paid")}
     text = table.assign(**amounts).to_csv(index=False, sep=";", decimal=",", date_format="%d/%m/%Y")
     return text.encode("cp1252")
 

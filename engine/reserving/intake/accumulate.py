@@ -91,22 +91,16 @@ def doubt_reading(cells: Floats, *, cumulative: bool) -> list[str]:
     fall = fall_share(cells)
     if cumulative and fall > 0.7:
         return [
-            Serious(
-                "The amounts were read as cumulative, yet they die away like increments. Check which they are."
-            )
+            Serious("The amounts were read as cumulative, yet they die away like increments. Check which they are.")
         ]
     if not cumulative and fall < 0.05 and cells.shape[1] > 4:
         return [
-            Serious(
-                "The amounts were read as incremental, yet they grow like running totals. Check which they are."
-            )
+            Serious("The amounts were read as incremental, yet they grow like running totals. Check which they are.")
         ]
     return []
 
 
-def cumulate(
-    increments: Floats, place: Placement, step: int, notes: list[str], warnings: list[str]
-) -> Floats:
+def cumulate(increments: Floats, place: Placement, step: int, notes: list[str], warnings: list[str]) -> Floats:
     observed = ~np.isnan(increments)
     past = past_cells(observed, place.origins.offsets, step)
     past[:, : observed.any(axis=0).argmax()] = False
@@ -140,9 +134,7 @@ def filled_future(cells: Floats, place: Placement, *, cumulative: bool) -> tuple
     for filling, telling in fillings.items():
         moves_later = telling[:, 1:].any(axis=0)
         telling[-1, known[-1].argmax()] = True  # the youngest origin has begun, even at 0
-        future = known & ~past_cells(
-            telling, place.origins.offsets, infer_step(telling, place.origins, place.ages)
-        )
+        future = known & ~past_cells(telling, place.origins.offsets, infer_step(telling, place.origins, place.ages))
         if future[:, 1:][:, moves_later].any():
             return future, filling
     return None

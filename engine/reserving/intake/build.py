@@ -45,9 +45,7 @@ def triangle(
 
 def _months(grain: Grain | None, option: str) -> int | None:
     if grain is not None and grain not in GRAIN_MONTHS:
-        raise InputError(
-            f"{quoted(grain)} is not a grain. Use {listed(GRAIN_MONTHS, last='or')}.", option=option
-        )
+        raise InputError(f"{quoted(grain)} is not a grain. Use {listed(GRAIN_MONTHS, last='or')}.", option=option)
     return None if grain is None else GRAIN_MONTHS[grain]
 
 
@@ -57,9 +55,7 @@ class _Builder:
         self.notes = claims.notes
         self.warnings: list[str] = []
 
-    def build(
-        self, records: Records, value: str, cumulative: bool | None, blank_future: bool | None
-    ) -> Triangle:
+    def build(self, records: Records, value: str, cumulative: bool | None, blank_future: bool | None) -> Triangle:
         origins = timeline.origin_axis(records.origins, records.rows, self.origin_months, self.notes)
         measure, amounts = next(iter(records.amounts.items()))  # the stock of outstanding comes last
         if measure == "outstanding":
@@ -96,13 +92,9 @@ class _Builder:
         self, records: Records, origins: timeline.OriginAxis, fill_gaps: bool, warnings: list[str]
     ) -> timeline.AgeAxis:
         periods = timeline.periods_of(records.times, records.rows, "an age or a valuation")
-        numbered_valuations = (
-            origins.months is None and self.claims.headers.get("valuation") == records.times.header
-        )
+        numbered_valuations = origins.months is None and self.claims.headers.get("valuation") == records.times.header
         if periods[0].months is None and not numbered_valuations:
-            return timeline.ages_as_given(
-                periods, records.times.codes, fill_gaps=fill_gaps, warnings=warnings
-            )
+            return timeline.ages_as_given(periods, records.times.codes, fill_gaps=fill_gaps, warnings=warnings)
         if self.claims.headers.get("valuation") != records.times.header:
             self.notes.append("The development is in calendar periods, so it was read as valuations.")
         wanted = self.age_months or self.origin_months
@@ -137,9 +129,7 @@ class _Builder:
         if tri.months is None:
             if self.origin_months or self.age_months:
                 option = "grain" if self.origin_months else "development_grain"
-                raise InputError(
-                    "The origins are mere numbers, so their periods cannot be changed.", option=option
-                )
+                raise InputError("The origins are mere numbers, so their periods cannot be changed.", option=option)
             return tri
         origin_months = self.origin_months or max(tri.months, valuation_months or 0)
         age_months = self.age_months or valuation_months or tri.months // tri.step
@@ -148,9 +138,7 @@ class _Builder:
         _check_grain(age_months, finest_age, origin_months, "development_grain")
         if origin_months > tri.months:
             tri = merge_origins(tri, origin_months)
-            tri = replace(
-                tri, notes=(*tri.notes, f"The origins were added up by {GRAIN_NAMES[origin_months]}.")
-            )
+            tri = replace(tri, notes=(*tri.notes, f"The origins were added up by {GRAIN_NAMES[origin_months]}."))
         return coarsen(tri, every=age_months * tri.step // origin_months)
 
 
@@ -177,13 +165,9 @@ def _check_amounts(cells: Floats, place: Placement) -> None:
     if empty.any():
         row = place.file_rows[(place.origins.rows == empty.argmax()).argmax()]
         origin = place.origins.labels[empty.argmax()]
-        raise InputError(
-            f"Origin {origin} has no value. Fill it in, with 0 if need be, or remove it.", row=row
-        )
+        raise InputError(f"Origin {origin} has no value. Fill it in, with 0 if need be, or remove it.", row=row)
     if (vast := np.abs(cells) > _LARGEST_AMOUNT).any():
-        raise InputError(
-            f"The amount of {place.cell_name(*np.argwhere(vast)[0])} is absurdly large. Correct it."
-        )
+        raise InputError(f"The amount of {place.cell_name(*np.argwhere(vast)[0])} is absurdly large. Correct it.")
 
 
 def _checked(tri: Triangle) -> Triangle:
@@ -198,9 +182,7 @@ def _checked(tri: Triangle) -> Triangle:
             "and needs at least 3 and 2. Add history, or choose shorter periods."
         )
     if not np.nan_to_num(tri.cells).any():
-        raise InputError(
-            "Every amount is zero, so there is nothing to project. Check the column and the segment."
-        )
+        raise InputError("Every amount is zero, so there is nothing to project. Check the column and the segment.")
     return replace(tri, notes=tri.notes + _hole_notes(tri), warnings=tri.warnings + _shape_warnings(tri))
 
 
@@ -222,9 +204,7 @@ def _shape_warnings(tri: Triangle) -> tuple[str, ...]:
             )
         )
     if tri.step <= tri.latest_ages[-1] < tri.last_age:
-        warnings.append(
-            f"The table has no origin after {tri.origins[-1]}, so nothing is reserved for later ones."
-        )
+        warnings.append(f"The table has no origin after {tri.origins[-1]}, so nothing is reserved for later ones.")
     if not tri.future.any():
         warnings.append(
             Serious(

@@ -77,22 +77,14 @@ class ClaimsTable:
 
     @property
     def segments(self) -> list[str]:
-        return (
-            sorted(self.converted(self.headers["segment"], "level").unique())
-            if "segment" in self.headers
-            else []
-        )
+        return sorted(self.converted(self.headers["segment"], "level").unique()) if "segment" in self.headers else []
 
     def of_segment(self, segment: str | None) -> "ClaimsTable":
         segments = self.segments
         if not segments or (segment is None and len(segments) == 1):
             return self
         if segment not in segments:
-            cause = (
-                "The table holds several segments"
-                if segment is None
-                else f"There is no segment {quoted(segment)}"
-            )
+            cause = "The table holds several segments" if segment is None else f"There is no segment {quoted(segment)}"
             raise InputError(f"{cause}. Choose {listed(map(quoted, segments), 12, 'or')}.", option="segment")
         return self.keeping((self.converted(self.headers["segment"], "level") == segment).to_numpy())
 
@@ -108,9 +100,7 @@ class ClaimsTable:
         try:
             result = convert_column(self.table, header, kind, notes)
         except InputError as error:
-            if (
-                error.option == "drop_invalid"
-            ):  # a row dropped from a triangle would be a hole, or a lost origin
+            if error.option == "drop_invalid":  # a row dropped from a triangle would be a hole, or a lost origin
                 error.option, error.message = None, error.message.replace(", or drop such rows", "")
             raise
         self.notes.extend(note for note in notes if note not in self.notes)
@@ -150,10 +140,7 @@ def _has_labelled_index(table: pd.DataFrame) -> bool:
     index = table.index
     if any(name is not None for name in index.names):
         return not set(index.names) & set(table.columns)
-    if (
-        "first_row" in table.attrs
-        or match_headers([str(header) for header in table.columns], CLAIMS)["origin"]
-    ):
+    if "first_row" in table.attrs or match_headers([str(header) for header in table.columns], CLAIMS)["origin"]:
         return False
     # Rows numbered from 0 are origins only in a bare matrix, whose first header is already an age.
     return not index.equals(pd.RangeIndex(len(index))) or not isinstance(table.columns[0], str)

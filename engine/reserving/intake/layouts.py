@@ -22,9 +22,7 @@ _SUMMARY_ROW = re.compile(
 
 def read_records(claims: ClaimsTable, value: str) -> Records:
     if value not in MEASURES:
-        raise InputError(
-            f"{quoted(value)} is not a measure. Use {listed(MEASURES, last='or')}.", option="value"
-        )
+        raise InputError(f"{quoted(value)} is not a measure. Use {listed(MEASURES, last='or')}.", option="value")
     return _long_records(claims, value) if claims.is_long else _wide_records(claims, value)
 
 
@@ -64,17 +62,13 @@ def _long_records(claims: ClaimsTable, value: str) -> Records:
         raise _no_column(claims, value)
     origins = claims.labels(origin_header(claims))
     times = claims.labels(headers.get("development") or headers["valuation"])
-    return Records(
-        origins, times, {name: claims.numbers(header) for name, header in sources.items()}, claims.rows
-    )
+    return Records(origins, times, {name: claims.numbers(header) for name, header in sources.items()}, claims.rows)
 
 
 def _no_column(claims: ClaimsTable, field: str) -> InputError:
     offer = listed(map(quoted, claims.table.columns), 40, "or")
     name = quoted(field.replace("_", " "))
-    return InputError(
-        f"No column was recognised as {name}. Choose among {offer}.", value=field, option="mapping"
-    )
+    return InputError(f"No column was recognised as {name}. Choose among {offer}.", value=field, option="mapping")
 
 
 def _wide_records(claims: ClaimsTable, value: str) -> Records:
@@ -133,9 +127,7 @@ def _valuations_in(claims: ClaimsTable, headers: list[str]) -> dict[str, object]
     try:
         dates = ClaimsTable(row, {}, []).converted("headers", "date")
     except InputError as error:
-        raise InputError(
-            f"Among the headers, {error.message}", value=error.value, option=error.option
-        ) from error
+        raise InputError(f"Among the headers, {error.message}", value=error.value, option=error.option) from error
     return dict(zip(dated, dates, strict=True))
 
 

@@ -26,9 +26,7 @@ def premium_by_origin(
         periods = periods_of(origins, claims.rows, "an origin")
         months = periods[0].months
         if (months is None) != (tri.months is None) or (months or 0) > (tri.months or 0):
-            raise InputError(
-                "The premiums are not by the triangle's origin periods. Give one for each origin."
-            )
+            raise InputError("The premiums are not by the triangle's origin periods. Give one for each origin.")
         given = pd.Series(claims.numbers(claims.headers["premium"])).replace(0, np.nan).groupby(origins.codes)
         if (differing := given.nunique() > 1).any():
             raise InputError(

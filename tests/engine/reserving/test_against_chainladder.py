@@ -59,6 +59,4 @@ def test_quarterly_ages_agree_with_chainladder(data_folder):
     import chainladder as cl
 
     ours = triangle(read_table(data_folder / "quarterly.csv"))
-    assert chain_ladder(ours).reserve == approx(
-        cl.Chainladder().fit(cl.load_sample("quarterly")["paid"]).ibnr_.sum()
-    )
+    assert chain_ladder(ours).reserve == approx(cl.Chainladder().fit(cl.load_sample("quarterly")["paid"]).ibnr_.sum())

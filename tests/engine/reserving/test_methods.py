@@ -85,9 +85,7 @@ def test_a_given_tail_error_adds_as_one_more_step(taylor_ashe):
 
 
 def test_an_open_last_step_without_a_tail_is_serious(taylor_ashe):
-    assert any(
-        isinstance(warning, Serious) and "no tail" in warning for warning in mack(taylor_ashe).warnings
-    )
+    assert any(isinstance(warning, Serious) and "no tail" in warning for warning in mack(taylor_ashe).warnings)
     assert not any("no tail" in warning for warning in mack(taylor_ashe, tail=1.02).warnings)
 
 

@@ -64,9 +64,7 @@ def test_short_tail_one_year(short_tail):
 def test_taylor_ashe(taylor_ashe):
     """R's ChainLadder package, and R's glm for the dispersion."""
     result, simulated = mack(taylor_ashe), bootstrap(taylor_ashe)
-    assert (result.reserve, result.se, one_year(taylor_ashe).se) == to_the_unit(
-        18_680_856, 2_447_095, 1_778_968
-    )
+    assert (result.reserve, result.se, one_year(taylor_ashe).se) == to_the_unit(18_680_856, 2_447_095, 1_778_968)
     assert simulated.parameters["phi"] == approx(52_601.4, abs=0.05)
     assert simulated.se == approx(3.0e6, rel=0.03)
     assert simulated.parameters["semi_simulated_se"] == approx(3.0e6, rel=0.03)
@@ -87,13 +85,7 @@ def test_merz_wuthrich_2008():
 
 
 def test_chain_ladder_is_the_poisson_glm(taylor_ashe):
-    cells = (
-        pd.DataFrame(taylor_ashe.increments)
-        .stack()
-        .rename("paid")
-        .rename_axis(["origin", "age"])
-        .reset_index()
-    )
+    cells = pd.DataFrame(taylor_ashe.increments).stack().rename("paid").rename_axis(["origin", "age"]).reset_index()
     model = sm.formula.glm("paid ~ C(origin) + C(age)", cells.dropna(), family=sm.families.Poisson()).fit()
     future = cells[cells["paid"].isna()]
     flows = model.predict(future).groupby(future["origin"] + future["age"]).sum()

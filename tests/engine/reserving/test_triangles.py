@@ -67,9 +67,7 @@ def test_wide_layouts(text):
     "table",
     [
         long(),
-        long().rename(
-            columns={"origin": "Année de survenance", "development": "DÉLAI", "paid": "Règlements (k€)"}
-        ),
+        long().rename(columns={"origin": "Année de survenance", "development": "DÉLAI", "paid": "Règlements (k€)"}),
         long().set_index(["origin", "development"]),
         long(development=12 * AGES + 12),
         long(development=2021 + ROWS + AGES),

@@ -246,11 +246,7 @@ def test_any_amount_survives_any_convention(cents, marks):
     assert column(*cells)["x"].tolist() == [amount / 100 for amount in cents]
 
 
-@given(
-    st.lists(
-        st.sampled_from([*'ab10,;.-"\n\r\t €%(/', "Total", "NA", "2024-01-31", "sep=", "e+"]), max_size=40
-    )
-)
+@given(st.lists(st.sampled_from([*'ab10,;.-"\n\r\t €%(/', "Total", "NA", "2024-01-31", "sep=", "e+"]), max_size=40))
 def test_any_text_gives_a_table_or_a_refusal(pieces):
     with suppress(InputError):
         assert len(read("".join(pieces))) > 0

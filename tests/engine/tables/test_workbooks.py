@@ -75,8 +75,7 @@ def test_a_far_cell_that_is_only_formatted_is_harmless():
 
 def ods(rows):
     spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
     )
     saved = io.BytesIO()
     with zipfile.ZipFile(saved, "w") as archive:

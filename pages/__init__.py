@@ -1,0 +1,1 @@
+"""Widgets and layout only. Results come from an area's analysis."""

@@ -1,0 +1,1 @@
+"""The reserving page: `page.py`, then a file per tab."""

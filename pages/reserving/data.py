@@ -1,0 +1,55 @@
+"""The Data tab: the triangle as it was understood, and the files behind it."""
+
+import streamlit as st
+
+from engine.prose import counted
+from workbench.areas.reserving import tables
+from workbench.areas.reserving.analysis import ReservingAnalysis
+from workbench.areas.reserving.charts import data as charts
+from workbench.ui import controls
+from workbench.ui.display import show
+from workbench.ui.page import Page
+from workbench.ui.refusals import guard
+from workbench.ui.text import caption
+from workbench.ui.uploads import tables_panel
+
+
+def render(page: Page[ReservingAnalysis]) -> None:
+    with st.container(), guard(page):
+        _triangle(page)
+    st.subheader("Files", anchor=False)
+    tables_panel(page)
+
+
+def _triangle(page: Page[ReservingAnalysis]) -> None:
+    analysis = page.analysis
+    views = [
+        "Cumulative",
+        "Incremental",
+        "Development",
+        *["Paid / incurred"] * (len(analysis.triangles()) == 2),
+        "Table",
+    ]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        view = controls.view_choice(page, "data_view", "Show", views)
+        caption(_shape(analysis))
+    if view == "Development":
+        truth = analysis.true_square()
+        overlay = truth is not None and st.toggle(
+            "Show the sample's true future", key=page.key("truth"), persist_state="session"
+        )
+        show(page, charts.development_curves(analysis, truth=truth if overlay else None))
+    elif view == "Paid / incurred":
+        show(page, charts.paid_over_incurred(analysis))
+    elif view == "Table":
+        show(page, tables.cumulative(analysis))
+    else:
+        show(page, charts.triangle_heat_map(analysis, incremental=view == "Incremental"))
+
+
+def _shape(analysis: ReservingAnalysis) -> str:
+    tri = analysis.triangle()
+    origins, ages = counted(len(tri.origins), "origin"), counted(tri.last_age + 1, "age")
+    if tri.grain is None:
+        return f"{origins} and {ages}."
+    return f"{origins} by {tri.grain}, {tri.origins[0]} to {tri.origins[-1]}, and {ages} by {tri.development_grain}."

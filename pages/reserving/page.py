@@ -1,0 +1,66 @@
+"""The reserving page: its sidebar and its tabs."""
+
+from contextlib import suppress
+from typing import Any
+
+import streamlit as st
+
+from engine.errors import InputError
+from pages.reserving import data, diagnostics, factors, methods
+from workbench.areas.reserving import AREA
+from workbench.areas.reserving.analysis import ReservingAnalysis
+from workbench.areas.reserving.assumptions import TAIL_CURVES
+from workbench.ui import controls
+from workbench.ui.frame import render_page
+from workbench.ui.page import Page
+
+TABS = {
+    "Data": data.render,
+    "Factors": factors.render,
+    "Diagnostics": diagnostics.render,
+    "Methods": methods.render,
+}
+
+
+def sidebar(page: Page[ReservingAnalysis]) -> None:
+    analysis = page.analysis
+    if len(analysis.segments()) > 1:
+        controls.control(page, "segment")
+    if analysis.basis() == analysis.assumptions.value:
+        controls.control(page, "value")
+    st.subheader("Assumptions", anchor=False)
+    controls.control(page, "average")
+    with suppress(InputError):  # without a triangle the other controls must still show
+        controls.slider(page, "last", analysis.averaging_windows())
+    _tail(page)
+    with st.expander("Periods and simulations"):
+        for name in ("grain", "development_grain", "n_sims", "seed"):
+            controls.control(page, name)
+
+
+def _tail(page: Page[ReservingAnalysis]) -> None:
+    tail = page.analysis.assumptions.tail
+    curve = tail if isinstance(tail, str) else None
+    names: dict[Any, str] = {None: "Typed factor", **TAIL_CURVES}
+    about = "Development beyond the last age: typed, or fitted to the factors (facteur de queue)."
+    controls.select(
+        page,
+        "tail_kind",
+        "Tail",
+        names,
+        curve,
+        lambda study, kind: study.revise(tail=kind or 1.0),
+        help=about,
+    )
+    if curve is None:
+        controls.number(page, "tail")
+    else:
+        st.caption(page.analysis.describe("tail"))
+
+
+def render() -> None:
+    render_page(AREA, sidebar, TABS)
+
+
+if __name__ == "__main__":
+    render()

@@ -1,0 +1,12 @@
+"""The Streamlit entry script: the look, and the navigation."""
+
+import streamlit as st
+
+from workbench.ui.navigation import all_pages
+from workbench.ui.style import apply_style
+
+if __name__ == "__main__":
+    # A Material icon here would be fetched from Google; an emoji is not.
+    st.set_page_config(page_title="Actuarial Workbench", page_icon="📐", layout="wide")
+    apply_style()
+    st.navigation(all_pages(), position="top").run()

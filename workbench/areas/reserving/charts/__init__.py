@@ -1,0 +1,1 @@
+"""The charts of the reserving page and its reports, by subject."""

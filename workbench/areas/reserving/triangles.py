@@ -1,0 +1,131 @@
+"""The first half of the analysis: from the study's tables to triangles and premiums."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from engine.errors import InputError, blaming
+from engine.reserving import Triangle, triangle
+from engine.reserving.intake.claims_table import ClaimsTable
+from engine.reserving.intake.premiums import premium_by_origin
+from engine.reserving.paid_incurred import check_same_shape, pair_warnings
+from workbench.areas.reserving.assumptions import TRIANGLE_OPTIONS, Measure, ReservingAssumptions
+from workbench.study.analysis import Analysis
+from workbench.study.stages import stage
+
+MEASURES: tuple[Measure, ...] = ("paid", "incurred")
+
+
+class TriangleAnalysis(Analysis[ReservingAssumptions]):
+    @stage
+    def contents(self, table: str) -> tuple[list[str], list[str]]:
+        """The measures that a table names, and its segments."""
+        source = self.source(table)
+        with blaming(file=source.name, table=table):
+            claims = ClaimsTable.of(self.raw(table), source.mapping)
+            return claims.measures, claims.segments
+
+    def segments(self) -> list[str]:
+        return self.contents("claims")[1]
+
+    def table_of(self, measure: Measure) -> str | None:
+        """A table that names no measure is paid, unless the user calls it incurred and has no other."""
+        if measure == "incurred" and self.has("incurred"):
+            return "incurred"
+        if named := self.contents("claims")[0]:
+            return "claims" if measure in named else None
+        return "claims" if measure == ("paid" if self.has("incurred") else self.assumptions.value) else None
+
+    def basis(self) -> Measure:
+        """The measure that is projected: the one chosen, or incurred if there are no payments."""
+        only_incurred = self.table_of("paid") is None and self.table_of("incurred") is not None
+        return "incurred" if only_incurred else self.assumptions.value
+
+    @stage
+    def triangle_of(self, measure: Measure) -> Triangle:
+        table = self.table_of(measure) or "claims"  # where it is absent, the engine says so
+        source, chosen = self.source(table), self.assumptions
+        options: dict[str, Any] = {"cumulative": None, **source.options_among(TRIANGLE_OPTIONS)}
+        with blaming(table=table):
+            return triangle(
+                self.raw(table),
+                value=measure,
+                segment=self._segment_in(table),
+                grain=chosen.grain,
+                development_grain=chosen.development_grain,
+                mapping=source.mapping,
+                **options,
+            )
+
+    def triangle(self) -> Triangle:
+        return self.triangle_of(self.basis())
+
+    @stage
+    def triangles(self) -> dict[Measure, Triangle]:
+        """Paid and incurred, as far as there are any. A spare column that makes no triangle is only warned of."""
+        found = {self.basis(): self.triangle()}
+        for measure in MEASURES:
+            if measure in found or (table := self.table_of(measure)) is None:
+                continue
+            try:
+                with blaming(table=table):
+                    other = {**found, measure: self.triangle_of(measure)}
+                    check_same_shape(other["paid"], other["incurred"])
+                found = other
+            except InputError:
+                if self.has("incurred") or self.basis() == "incurred":
+                    raise
+        return {measure: found[measure] for measure in MEASURES if measure in found}
+
+    @stage
+    def premium(self) -> pd.Series | None:
+        table = "premium" if self.has("premium") else "claims"
+        frame, mapping = (
+            (self.table(table), None) if table == "premium" else (self.raw(table), self.source(table).mapping)
+        )
+        with blaming(table=table):
+            return premium_by_origin(frame, self.triangle(), segment=self._segment_in(table), mapping=mapping)
+
+    def data_warnings(self) -> Iterable[str]:
+        found = self.triangles()
+        for measure, tri in found.items():  # the projected triangle's own come with its results
+            new = [warning for warning in tri.warnings if warning not in self.triangle().warnings]
+            yield from (type(warning)(f"{measure.capitalize()}: {warning}") for warning in new)
+        if len(found) == 2:
+            yield from pair_warnings(found["paid"], found["incurred"])
+        elif self.basis() == "paid" and self.table_of("incurred"):
+            try:
+                check_same_shape(self.triangle(), self.triangle_of("incurred"))
+            except InputError as error:
+                yield f"The incurred amounts are left out. {error}"
+        try:
+            self.premium()
+        except InputError as error:
+            yield f"No loss ratio is shown. {error}"
+
+    def table_notes(self, table: str) -> Iterable[str]:
+        if table == "premium":
+            return super().table_notes(table)
+        notes = list(self.raw(table).attrs["notes"])
+        for measure in MEASURES:
+            with suppress(InputError):
+                notes += self.triangle_of(measure).notes if self.table_of(measure) == table else ()
+        if table == "claims" and self.basis() != self.assumptions.value:
+            notes.append("There are no payments, so the incurred amounts are projected.")
+        return dict.fromkeys(notes)
+
+    def choices(self, name: str) -> Sequence[Any] | None:
+        return self.segments() if name == "segment" else None
+
+    def _segment_in(self, table: str) -> str | None:
+        """A table without segments beside one that has several would be set against each of them in turn."""
+        if table != "claims" and len(self.segments()) > 1 and not self.contents(table)[1]:
+            with blaming(file=self.source(table).name, table=table):
+                raise InputError(
+                    "The claims have several segments, and this table has none. Add a segment column, or remove it.",
+                    value="segment",
+                    option="mapping",
+                )
+        return self.assumptions.segment

@@ -1,0 +1,74 @@
+"""The underwriter view: three sliders in, the reserve and its range out."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from workbench.areas.reserving.analysis import ReservingAnalysis
+from workbench.areas.reserving.assumptions import TAIL_CURVES
+from workbench.areas.reserving.charts.reserves import support, ultimates
+from workbench.charts.theme import BLUE, INK, axis, chart
+from workbench.charts.traces import line, points, rule
+from workbench.formats import plain_percent
+from workbench.study.area import Lever
+
+_TAILS = [round(1 + step / 200, 3) for step in range(41)]
+_CONFIDENCES = [0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.99]
+
+
+def levers(analysis: ReservingAnalysis) -> list[Lever]:
+    chosen, tri = analysis.assumptions, analysis.triangle()
+    return [
+        Lever(
+            "tail",
+            "Tail: growth beyond the history",
+            chosen.tail,
+            _TAILS,
+            _tail_words,
+            "Growth that the history is too short to show (facteur de queue).",
+        ),
+        Lever(
+            "last",
+            f"{(tri.grain or 'year').capitalize()}s of history averaged",
+            chosen.last,
+            analysis.averaging_windows(),
+            lambda last: "All" if last is None else f"Last {last}",
+            "Fewer follow recent changes, and rest on less data (nombre d'années retenues).",
+        ),
+        Lever(
+            "confidence",
+            "Confidence level",
+            chosen.confidence,
+            _CONFIDENCES,
+            plain_percent,
+            "How sure you want to be that the range holds the outcome (niveau de confiance).",
+        ),
+    ]
+
+
+def charts(analysis: ReservingAnalysis) -> list[go.Figure]:
+    return [ultimates(analysis), outcomes(analysis)]
+
+
+def outcomes(analysis: ReservingAnalysis) -> go.Figure:
+    found = analysis.distribution()
+    if found.se > 0:
+        inside = np.linspace(*analysis.reserve_range(found), 80)
+        name = f"{plain_percent(analysis.assumptions.confidence)} of outcomes"
+        traces = [
+            line(support(found), found.density(support(found)), colour=BLUE, hoverinfo="x"),
+            line(inside, found.density(inside), name, BLUE, width=0, fill="tozeroy", hoverinfo="x"),
+        ]
+    else:
+        traces = [points([found.mean], [0], size=12)]
+    x, y = (
+        axis(analysis.money.label("Cost still to come"), hoverformat=",.2~f"),
+        axis("More likely →", showticklabels=False, showgrid=False),
+    )
+    marks = [rule(x=found.mean, label=analysis.reserve_label(), colour=INK)]
+    return chart("How far the outcome could be from the estimate", traces, x, y, shapes=marks, showlegend=True)
+
+
+def _tail_words(tail: float | str) -> str:
+    if isinstance(tail, str):
+        return TAIL_CURVES[tail]
+    return "None" if tail == 1 else f"{'+' * (tail > 1)}{plain_percent(tail - 1)}"

@@ -1,0 +1,1 @@
+"""The chart theme, and the figures that several areas draw."""

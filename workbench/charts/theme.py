@@ -1,0 +1,113 @@
+"""One look for every chart, on screen and in print. Build each through `chart`, which also makes text inert."""
+
+import html
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from workbench.formats import SPACE
+
+Spec = dict[str, Any]
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+INK, GREY, LIGHT = "#1F2933", "#7B8794", "#E4E7EB"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, GREY)
+SEQUENTIAL = ((0, "#F4F9FC"), (1, "#5AA7D4"))
+DIVERGING = ((0, "#5AA7D4"), (0.5, "#FAFAFA"), (1, "#EE8F4E"))
+CONFIG = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+HEIGHT = 360
+
+_AXIS = {
+    "gridcolor": LIGHT,
+    "zerolinecolor": GREY,
+    "automargin": True,
+    "exponentformat": "none",
+    "separatethousands": True,
+    "hoverformat": ",.4~f",
+}
+_TEXT_KEYS = ("name", "x", "y", "text", "hovertext", "customdata", "ticktext", "categoryarray", "labels")
+
+
+def chart(title: str, traces: Iterable[Spec], x: Spec, y: Spec, **layout: Any) -> go.Figure:
+    """`title` says what to look at. `x` and `y` come from `axis`; `layout` holds anything else of plotly's."""
+    traces = [_inert(trace) for trace in traces]
+    listed = sum(bool(trace.get("name")) and trace.get("showlegend", True) for trace in traces)
+    annotations = [_inert(annotation) for annotation in layout.pop("annotations", ())]
+    themed = {
+        "template": {"layout": {}},  # else plotly adds, and sends, its whole default template
+        "title": {
+            "text": inert(title),
+            "x": 0,
+            "xref": "container",
+            "pad": {"l": 8},
+            "font": {"size": 15, "weight": 600},
+        },
+        "font": {
+            "family": "Source Sans, Source Sans Pro, Segoe UI, Helvetica, Arial, sans-serif",
+            "size": 13,
+            "color": INK,
+        },
+        "colorway": PALETTE,
+        "separators": f".{SPACE}",
+        "height": HEIGHT,
+        "margin": {"l": 10, "r": 16, "t": 44, "b": 10},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "hovermode": "closest",
+        "showlegend": listed > 1,
+        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
+        "xaxis": x,
+        "yaxis": y,
+        "annotations": annotations,
+    }
+    return go.Figure(traces, themed | layout)
+
+
+def axis(title: str = "", **options: Any) -> Spec:
+    """Numbers, in full and grouped."""
+    return _AXIS | {"title": {"text": inert(title), "standoff": 8, "font": {"size": 13}}} | _inert(options)
+
+
+def percent_axis(title: str = "", **options: Any) -> Spec:
+    return axis(title, **{"tickformat": ".2~%", "hoverformat": ".2%"} | options)
+
+
+def label_axis(title: str = "", **options: Any) -> Spec:
+    """Years and names: never grouped, and never 2021.5."""
+    return axis(title, **{"type": "category", "showgrid": False} | options)
+
+
+def inert(text: str) -> str:
+    """Plotly obeys tags in titles, ticks and legends."""
+    return html.escape(text, quote=False)
+
+
+def ramp(count: int) -> list[str]:
+    """Colours for series in order, from pale blue through dark blue to orange for the last."""
+    shades = np.linspace((176, 208, 230), (8, 48, 107), max(count - 1, 1)).round().astype(int)
+    return [*(f"rgb({red},{green},{blue})" for red, green, blue in shades), ORANGE][-count:]
+
+
+def tint(strength: float) -> str:
+    """A cell's background on the diverging scale: blue at -1, white at 0, orange at 1."""
+    full = np.array((238, 143, 78) if strength > 0 else (90, 167, 212))
+    red, green, blue = np.round(255 + (full - 255) * min(abs(strength), 1)).astype(int)
+    return f"#{red:02X}{green:02X}{blue:02X}"
+
+
+def _inert(spec: Mapping[str, Any]) -> Spec:
+    return {key: _inert_value(value) if key in _TEXT_KEYS else value for key, value in spec.items()}
+
+
+def _inert_value(value: Any) -> Any:
+    if isinstance(value, str):
+        return inert(value)
+    if isinstance(value, pd.Series | pd.Index):
+        value = value.to_numpy()
+    if isinstance(value, np.ndarray) and value.dtype.kind in "iufbM":
+        return value
+    return [_inert_value(item) for item in value] if isinstance(value, Iterable) else value

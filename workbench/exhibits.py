@@ -1,0 +1,112 @@
+"""What an area shows. Pages, reports and the command line all draw these same objects."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from workbench.formats import PERCENT, Format, Money, amounts
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One number of a headline. `key` is its name in `--json` and in saved studies, and never changes."""
+
+    key: str
+    label: str
+    value: float
+    show: Money | Format
+    help: str = ""
+    rise: Literal["bad", "good", "neutral"] = "bad"
+
+    @property
+    def text(self) -> str:
+        return self.show(self.value) or "n/a"
+
+    def difference(self, change: float) -> str:
+        """Signed, and in points if the figure is a percentage."""
+        size = self.show(abs(change)).replace("%", " pt") if isinstance(self.show, Format) else self.show(abs(change))
+        return f"{'-' if change < 0 else '+'}{size}"
+
+    def change_from(self, baseline: float) -> str:
+        if self.value == baseline or math.isclose(self.value, baseline, rel_tol=1e-12):
+            return "no change"
+        change = self.value - baseline
+        if not math.isfinite(change):
+            return f"was {self.show(baseline) or 'n/a'}"
+        if isinstance(self.show, Money) and baseline > 0:
+            return f"{self.difference(change)} ({'+' * (change > 0)}{PERCENT(change / baseline)})"
+        return self.difference(change)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Headers are already in words. The index is shown if it has a name.
+
+    A column of numbers without an entry in `formats` takes `default`, or else reads as amounts.
+    `total` marks the last row as a total. `row_formats` overrides both, by index label.
+    """
+
+    title: str
+    frame: pd.DataFrame
+    formats: Mapping[str, Format] = field(default_factory=dict)
+    default: Format | None = None
+    note: str = ""
+    total: bool = False
+    row_formats: Mapping[str, Format] = field(default_factory=dict)
+
+    @property
+    def flat(self) -> pd.DataFrame:
+        return self.frame.reset_index(drop=self.frame.index.names == [None]).rename(columns=str)
+
+    def column_formats(self) -> dict[str, Format]:
+        numeric = self.frame.select_dtypes("number").rename(columns=str)
+        default = self.default or amounts(numeric.drop(columns=list(self.formats), errors="ignore").abs().max())
+        return {header: self.formats.get(header, default) for header in numeric.columns}
+
+    def as_text(self, rows: int | None = None) -> pd.DataFrame:
+        """The flat table, or its first `rows`, as it should read."""
+        flat, formats = self.flat.iloc[:rows], self.column_formats()
+        own = [self.row_formats.get(label) for label in self.frame.index[:rows]]
+        text = flat.astype("str").fillna("")
+        for header, usual in formats.items():
+            text[header] = [(show or usual)(value) for show, value in zip(own, flat[header].tolist(), strict=True)]
+        return text
+
+
+@dataclass(frozen=True, eq=False)
+class Headline:
+    """Up to five figures and a verdict. `table` is for an answer that has a row per layer or cover.
+
+    `extras` are further numbers for `--json` and the study file.
+    """
+
+    figures: Sequence[Figure]
+    verdict: str
+    table: Table | None = None
+    extras: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {figure.key: float(figure.value) for figure in self.figures} | dict(self.extras)
+
+
+Exhibit: TypeAlias = Table | go.Figure | str
+
+
+@dataclass(frozen=True)
+class Section:
+    """Part of a report. It is built on demand, so that a refusal in one leaves the others whole."""
+
+    title: str
+    build: Callable[[], Iterable[Exhibit]]
+
+
+def with_total(frame: pd.DataFrame, totals: Mapping[str, float] | None = None) -> pd.DataFrame:
+    """Add a last row of sums; `totals` gives the columns that do not add up."""
+    row = {**frame.select_dtypes("number").sum(), **(totals or {})}
+    labelled = frame.set_axis(frame.index.astype("str"))
+    return pd.concat([labelled, pd.DataFrame([row], pd.Index(["Total"], name=frame.index.name))])

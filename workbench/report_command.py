@@ -1,0 +1,145 @@
+"""`workbench report`: build a study from flags, and print or write its results."""
+
+import json
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError, Serious, blaming
+from engine.prose import listed, quoted
+from engine.tables.containers import source_bytes
+from workbench.areas import AREA_KEYS, load_area
+from workbench.files import write_atomically
+from workbench.formats import SPACE
+from workbench.reports.excel_report import excel_report
+from workbench.reports.html_report import html_report
+from workbench.study.analysis import Analysis
+from workbench.study.archive import open_study, save_study
+from workbench.study.codec import encode
+from workbench.study.sources import Source
+from workbench.study.state import Study
+
+WRITERS: dict[str, Callable[[Analysis[Any]], bytes]] = {
+    ".html": html_report,
+    ".xlsx": excel_report,
+    ".zip": save_study,
+}
+
+
+def report(options: Namespace) -> None:
+    if options.out and options.out.suffix.lower() not in WRITERS:
+        raise InputError(f"--out writes {listed(WRITERS, last='or')}, not {quoted(options.out.name)}.")
+    study = _with_flags(_starting_study(options.study), options)
+    analysis = study.analyse()
+    try:
+        analysis.headline()
+        if options.out:
+            _write(options.out, WRITERS[options.out.suffix.lower()](analysis))
+        (_print_json if options.json else _print_text)(analysis)
+    except InputError as error:
+        raise InputError(f"{error} {_mending_flag(error, study)}") from error
+
+
+def _starting_study(name: str) -> Study:
+    if name in AREA_KEYS:
+        return Study.on_sample(load_area(name))
+    if not Path(name).suffix and not Path(name).is_file():
+        raise InputError(
+            f"{quoted(name)} is neither an area nor a study. Use {listed([*AREA_KEYS, 'STUDY.zip'], last='or')}."
+        )
+    return open_study(_file_bytes(name), Path(name).name)
+
+
+def _with_flags(study: Study, options: Namespace) -> Study:
+    for given in options.data:
+        with _flag("--data", given, "TABLE=FILE") as (table, path):
+            study = study.with_table(table, Source.of(Path(path).name, _file_bytes(path)))
+    for given in options.read:
+        with _flag("--read", given, "TABLE.OPTION=VALUE") as (table, option, text):
+            study = study.with_option(table, option, _json_or_text(text))
+    for given in options.map:
+        with _flag("--map", given, "TABLE.FIELD=HEADER") as (table, field, header):
+            study = study.with_mapping(table, field, header or None)
+    changes: dict[str, Any] = {}
+    for given in options.set:
+        with _flag("--set", given, "NAME=VALUE") as (name, text):
+            changes |= _assumption(study, name, text)
+    try:
+        return study.revise(**changes)  # together, so that their order does not matter
+    except InputError as error:
+        raise InputError(f"--set {error.option or ''}: {error}") from error
+
+
+@contextmanager
+def _flag(flag: str, given: str, form: str) -> Iterator[tuple[str, ...]]:
+    """The parts of a flag's value, with the flag named in any refusal that they lead to."""
+    parts = re.fullmatch(r"([^=.]+)\.([^=]+)=(.*)" if "." in form else r"([^=]+)=(.*)", given, re.S)
+    if parts is None:
+        raise InputError(f"{flag} takes {form}, not {quoted(given)}.")
+    try:
+        yield parts.groups()
+    except InputError as error:
+        raise InputError(f"{flag} {given}: {error}") from error
+
+
+def _file_bytes(path: str) -> bytes:
+    with blaming(file=Path(path).name):
+        return source_bytes(Path(path).expanduser())
+
+
+def _json_or_text(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
+def _assumption(study: Study, name: str, text: str) -> dict[str, Any]:
+    try:
+        return study.assumptions.checked({name: _json_or_text(text)})
+    except InputError:  # a segment may be called 12
+        return study.assumptions.checked({name: text})
+
+
+def _mending_flag(error: InputError, study: Study) -> str:
+    if error.table is not None:
+        if error.option == "mapping":
+            return f"Use --map {error.table}.{error.value or 'FIELD'}=HEADER"
+        if offered := study.area.tables[error.table].all_options.get(error.option or ""):
+            values = [json.dumps(value).strip('"') for value in offered.names if value is not None]
+            return f"Use --read {error.table}.{error.option}={'|'.join(values) or 'NAME'}"
+    if error.option in study.assumptions.declared():
+        return f"Use --set {error.option}=VALUE"
+    return "" if error.table is None else f"(--data {error.table}=FILE)"
+
+
+def _write(path: Path, data: bytes) -> None:
+    try:
+        write_atomically(path, data)
+    except OSError as error:
+        raise InputError(f"--out {path}: the file cannot be written ({error.strerror}). Choose another.") from error
+
+
+def _print_json(analysis: Analysis[Any]) -> None:
+    content = {
+        "headline": analysis.headline().values,
+        "notes": analysis.notes(),
+        "warnings": analysis.all_warnings(),
+    }
+    print(json.dumps(encode(content), indent=2))
+
+
+def _print_text(analysis: Analysis[Any]) -> None:
+    headline = analysis.headline()
+    width = max(len(figure.label) for figure in headline.figures)
+    lines = [f"{figure.label:<{width}}  {figure.text:>14}" for figure in headline.figures]
+    table = [headline.table.as_text().to_string(index=False)] if headline.table else []
+    print("\n".join([*lines, *table, headline.verdict]).replace(SPACE, " "))
+    for note in analysis.notes():
+        print(f"Note: {note}", file=sys.stderr)
+    for warning in analysis.all_warnings():
+        print(f"{'Serious warning' if isinstance(warning, Serious) else 'Warning'}: {warning}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""HTML and Excel reports, the same from a page and from the command."""

@@ -1,0 +1,110 @@
+"""What a report says, whatever its format."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from engine.errors import InputError
+from engine.prose import quoted
+from workbench import __version__
+from workbench.exhibits import Exhibit, Figure, Headline, Section, Table
+from workbench.study import scenarios
+from workbench.study.analysis import Analysis
+from workbench.study.state import BASELINE, CURRENT
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    byline: str
+    headline: Headline
+    baseline: dict[str, Figure]
+    warnings: list[str]
+    notes: list[str]
+    sections: list[tuple[str, list[Exhibit]]]
+    assumptions: Table
+    files: Table
+
+
+def compile_report(analysis: Analysis[Any]) -> Report:
+    study = analysis.study
+    sections = list(study.area.sections(analysis))
+    if len(study.compared()) > 1:
+        sections.append(Section("Scenarios", lambda: _scenarios(analysis)))
+    try:
+        baseline = scenarios.baseline_figures(analysis)
+    except InputError:  # the table of scenarios gives the reason
+        baseline = {}
+    sample = study.sample_spec
+    return Report(
+        f"{study.area.title}: {study.name}",
+        f"Actuarial Workbench {__version__}, {date.today()}. {sample.description if sample else ''}".strip(),
+        analysis.headline(),
+        baseline,
+        analysis.all_warnings(),
+        analysis.notes(),
+        [(section.title, _built(section)) for section in sections],
+        assumptions_table(analysis),
+        _files_table(analysis),
+    )
+
+
+def assumptions_table(analysis: Analysis[Any]) -> Table:
+    """Indexed by the fields' own names, which are not shown."""
+    study, pending = analysis.study, analysis.study.to_confirm()
+    default = analysis.variant(study.area.assumptions())
+    rows = {}
+    for name, about in study.assumptions.declared("scope", "judgement", "display").items():
+        changed = getattr(study.assumptions, name) != getattr(default.study.assumptions, name)
+        if changed or analysis.applies(name):
+            status = [f"Changed from {default.describe(name)}"] if changed else []
+            status += [f"Not confirmed ({pending[name]})"] if name in pending else []
+            rows[name] = (
+                about.label,
+                analysis.describe(name),
+                ". ".join(status),
+                study.comments.get(name, ""),
+            )
+    frame = pd.DataFrame(list(rows.values()), list(rows), ["Assumption", "Value", "Status", "Comment"])
+    return Table("Assumptions", frame)
+
+
+def _files_table(analysis: Analysis[Any]) -> Table:
+    rows = []
+    for table, source in analysis.study.tables.items():
+        spec = analysis.study.area.tables[table]
+        labels = {field.name: field.label for field in spec.schema.fields}
+        reading = [
+            f"{spec.all_options[name].label}: {spec.all_options[name].names.get(value, value)}"
+            for name, value in source.options.items()
+        ]
+        reading += [
+            f"{labels.get(name, name)}: {quoted(header) if header else 'no column'}"
+            for name, header in source.mapping.items()
+        ]
+        rows.append((spec.title, source.name, source.digest, "; ".join(reading)))
+    return Table("Files", pd.DataFrame(rows, columns=["Table", "File", "SHA-256 digest", "Read with"]))
+
+
+def _scenarios(analysis: Analysis[Any]) -> Iterator[Exhibit]:
+    yield scenarios.figures_table(analysis)
+    differences = scenarios.differences_table(analysis)
+    if len(differences.frame):
+        yield differences
+    cases = analysis.study.compared()
+    start = BASELINE if BASELINE in cases else next(iter(cases))
+    if cases[start].differences(cases[CURRENT]):
+        yield scenarios.bridge_chart(scenarios.bridge(analysis, start, CURRENT, analysis.headline().figures[0].key))
+
+
+def _built(section: Section) -> list[Exhibit]:
+    exhibits: list[Exhibit] = []
+    try:
+        for exhibit in section.build():
+            exhibits.append(exhibit)
+    except InputError as error:
+        exhibits.append(f"Not computed. {error}")
+    return exhibits

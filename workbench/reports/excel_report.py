@@ -1,0 +1,135 @@
+"""A workbook: the summary, the assumptions, then each table with true numbers. Text is never a formula."""
+
+import io
+import math
+import re
+from datetime import date
+from itertools import count
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from engine.errors import Serious
+from workbench.exhibits import Table
+from workbench.formats import Format, Money, amounts
+from workbench.reports.content import Report, compile_report
+from workbench.study.analysis import Analysis
+
+_OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+_HEADER_ROW = 2
+_ROWS_A_SHEET = 1_000_000
+_SUMMARY_WIDTHS = (44, 18, 18, 40)
+
+
+def excel_report(analysis: Analysis[Any]) -> bytes:
+    report = compile_report(analysis)
+    tables = [each for _, exhibits in report.sections for each in exhibits if isinstance(each, Table)]
+    saved = io.BytesIO()
+    with xlsxwriter.Workbook(saved, _OPTIONS) as workbook:
+        writer = _Writer(workbook)
+        writer.summary(report)
+        for table in filter(None, [report.assumptions, report.headline.table, *tables, report.files]):
+            writer.table(table)
+    return saved.getvalue()
+
+
+class _Writer:
+    def __init__(self, workbook: xlsxwriter.Workbook) -> None:
+        self.workbook = workbook
+        self._styles: dict[tuple[tuple[str, Any], ...], Any] = {}
+
+    def summary(self, report: Report) -> None:
+        sheet = self._sheet("Summary", report.title, report.byline)
+        for column, width in enumerate(_SUMMARY_WIDTHS):
+            sheet.set_column(column, column, width)
+        self._header(sheet, ["Figure", "Value", *["Baseline"] * bool(report.baseline)], {"Value", "Baseline"})
+        row = _HEADER_ROW
+        for row, figure in enumerate(report.headline.figures, _HEADER_ROW + 1):
+            show = figure.show if isinstance(figure.show, Format) else amounts([figure.value])
+            label = figure.show.label(figure.label) if isinstance(figure.show, Money) else figure.label
+            before = report.baseline.get(figure.key)
+            for column, value in enumerate([label, figure.value, before.value if before else None]):
+                self._cell(sheet, row, column, value, self._style(num_format=show.excel))
+        remarks = [
+            f"{title}. {each}" for title, exhibits in report.sections for each in exhibits if isinstance(each, str)
+        ]
+        paragraphs = {
+            "Verdict": [report.headline.verdict],
+            "Warnings": report.warnings,
+            "Remarks": remarks,
+            "Notes": report.notes,
+        }
+        for title, lines in paragraphs.items():
+            if lines:
+                sheet.write_string(row + 2, 0, title, self._style(bold=True))
+                for number, line in enumerate(lines, row + 3):
+                    self._paragraph(sheet, number, line)
+                row += 2 + len(lines)
+
+    def table(self, table: Table) -> None:
+        flat, formats = table.flat, table.column_formats()
+        preview = table.as_text(500)
+        for start in range(0, max(len(flat), 1), _ROWS_A_SHEET):
+            sheet = self._sheet(table.title, table.title, table.note)
+            self._header(sheet, list(flat.columns), set(formats))
+            sheet.freeze_panes(_HEADER_ROW + 1, 1)
+            for column, header in enumerate(flat.columns):
+                longest = max(map(len, [*preview[header], *header.split()]), default=0)
+                sheet.set_column(column, column, min(max(longest + 3, 11), 70))
+                self._column(
+                    sheet,
+                    column,
+                    table,
+                    flat[header].iloc[start : start + _ROWS_A_SHEET],
+                    formats.get(header),
+                )
+
+    def _column(self, sheet: Any, column: int, table: Table, cells: pd.Series, show: Format | None) -> None:
+        usual = {"num_format": show.excel} if show else {"text_wrap": True, "align": "left"}
+        usual |= {"num_format": "yyyy-mm-dd"} if cells.dtype.kind == "M" else {}
+        style = self._style(**usual)
+        for row, (position, value) in enumerate(cells.items(), _HEADER_ROW + 1):
+            own = table.row_formats.get(table.frame.index[position]) if table.row_formats and show else None
+            special: dict[str, Any] = {"num_format": own.excel} if own else {}
+            if table.total and position == len(table.frame) - 1:
+                special |= {"bold": True, "top": 1}
+            self._cell(sheet, row, column, value, self._style(**usual | special) if special else style)
+
+    def _cell(self, sheet: Any, row: int, column: int, value: object, style: Any) -> None:
+        if pd.isna(value):
+            sheet.write_blank(row, column, None, style)
+        elif isinstance(value, date):
+            sheet.write_datetime(row, column, value, style)
+        elif isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            sheet.write_number(row, column, value, style)
+        else:
+            sheet.write_string(row, column, Format()(value) if isinstance(value, float) else str(value), style)
+
+    def _paragraph(self, sheet: Any, row: int, text: str) -> None:
+        style = self._style(text_wrap=True, **({"bg_color": "#FFF7E6"} if isinstance(text, Serious) else {}))
+        sheet.merge_range(row, 0, row, len(_SUMMARY_WIDTHS) - 1, "", style)
+        sheet.write_string(row, 0, text, style)
+        sheet.set_row(row, 15 * math.ceil(len(text) / sum(_SUMMARY_WIDTHS)))  # Excel does not fit merged cells
+
+    def _header(self, sheet: Any, headers: list[str], numeric: set[str]) -> None:
+        for column, header in enumerate(headers):
+            align = "right" if header in numeric else "left"
+            style = self._style(bold=True, bottom=1, bg_color="#E4E7EB", text_wrap=True, align=align)
+            sheet.write_string(_HEADER_ROW, column, header, style)
+
+    def _sheet(self, name: str, title: str, note: str) -> Any:
+        stem = re.sub(r"[\[\]:*?/\\'\s]+", " ", re.split(r" \(|: ", name)[0]).strip() or "Table"
+        taken = {sheet.get_name().lower() for sheet in self.workbook.worksheets()} | {"history"}
+        names = (stem[:31] if number == 1 else f"{stem[:27]} {number}" for number in count(1))
+        sheet = self.workbook.add_worksheet(next(name for name in names if name.lower() not in taken))
+        sheet.write_string(0, 0, title, self._style(bold=True, font_size=13))
+        sheet.write_string(1, 0, note, self._style(font_color="#52606D"))
+        return sheet
+
+    def _style(self, **properties: Any) -> Any:
+        key = tuple(sorted(properties.items()))
+        if key not in self._styles:
+            self._styles[key] = self.workbook.add_format({"valign": "top", **properties})
+        return self._styles[key]

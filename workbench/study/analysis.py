@@ -1,0 +1,187 @@
+"""The analysis turns a study into results. Pages, reports and the command all ask it, so they agree."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import partial
+from types import FunctionType
+from typing import Any, Generic, Self, TypeVar, cast
+
+import pandas as pd
+
+from engine.errors import InputError, Serious, blaming
+from engine.progress import Progress
+from engine.prose import listed
+from engine.tables import apply_schema, read_table
+from workbench.exhibits import Figure, Headline
+from workbench.formats import Money, plain_number
+from workbench.study.assumptions import Assumptions
+from workbench.study.sources import READ_OPTIONS, REPAIRS, Source
+from workbench.study.stages import Cache, Input, Staged, stage_keeping
+from workbench.study.state import Study
+
+Declared = TypeVar("Declared", bound=Assumptions)
+
+
+class Analysis(Staged, ABC, Generic[Declared]):
+    """An area subclasses this, with a `@stage` for each engine call.
+
+    A stage must reach the study only through `assumptions`, `sample`, `has`, `source`, `raw` and `table`.
+    """
+
+    def __init__(self, study: Study, cache: Cache | None = None) -> None:
+        super().__init__(cache)
+        self.study = study
+        self.progress: Progress | None = None
+
+    @abstractmethod
+    def headline(self) -> Headline:
+        """The answer, for an actuary."""
+
+    @abstractmethod
+    def briefing(self) -> Headline:
+        """The answer, for an underwriter: no statistics vocabulary."""
+
+    @abstractmethod
+    def result_warnings(self) -> Iterable[str]:
+        """Why the headline may mislead."""
+
+    def table_notes(self, table: str) -> Iterable[str]:
+        return cast(list[str], self.table(table).attrs["notes"])
+
+    def describe(self, name: str) -> str:
+        """An assumption's value in words. An area overrides this where the words depend on the data."""
+        return self.study.assumptions.declared()[name].describe(getattr(self.assumptions, name))
+
+    def choices(self, name: str) -> Sequence[Any] | None:
+        """The values on offer for an assumption, where they depend on the data."""
+        return None
+
+    def applies(self, name: str) -> bool:
+        """Whether an assumption bears on this study. One that does not is neither listed nor to confirm."""
+        return True
+
+    @property
+    def assumptions(self) -> Declared:
+        return cast(Declared, _Recorder(self))
+
+    @property
+    def money(self) -> Money:
+        return Money(self.assumptions.currency, self.assumptions.unit)
+
+    @property
+    def sample(self) -> str | None:
+        return cast(str | None, self.read(("sample", "")))
+
+    def has(self, table: str) -> bool:
+        return self.read(("file", table)) is not None
+
+    def source(self, table: str) -> Source:
+        self._require(table)
+        return cast(Source, self.read(("source", table)))
+
+    @stage_keeping(1)
+    def raw(self, table: str) -> pd.DataFrame:
+        """The file as read, under its own headers."""
+        self._require(table)
+        source = self.study.tables[table]
+        with blaming(table=table):
+            return read_table(source.data, name=source.name, **source.options_among(READ_OPTIONS))
+
+    @stage_keeping(1)
+    def table(self, table: str) -> pd.DataFrame:
+        """The file under its schema's canonical columns."""
+        source = self.source(table)
+        with blaming(table=table):
+            schema = self.study.area.tables[table].schema
+            return apply_schema(self.raw(table), schema, source.mapping, **source.options_among(REPAIRS))
+
+    def variant(self, assumptions: Assumptions) -> Self:
+        """The same tables and cache under other assumptions."""
+        return type(self)(self.study.with_assumptions(assumptions), self.cache)
+
+    def figures(self) -> dict[str, Figure]:
+        """Those of the headline, then those that only the underwriter sees."""
+        figures = {figure.key: figure for figure in self.headline().figures}
+        with suppress(InputError):
+            figures |= {figure.key: figure for figure in self.briefing().figures if figure.key not in figures}
+        return figures
+
+    def notes(self) -> list[str]:
+        sample = self.study.sample_spec
+        notes = [f"Sample data. {sample.description}"] if sample else []
+        for table, spec in self.study.area.tables.items():
+            with suppress(InputError):  # the refusal is shown by whatever needs the table
+                notes += [f"{spec.title}: {note}" for note in self.table_notes(table)]
+        return list(dict.fromkeys(notes))
+
+    def warnings(self) -> list[str]:
+        """The serious ones first."""
+        warnings = dict.fromkeys([*self._corrections(), *self.result_warnings()])
+        return sorted(warnings, key=lambda warning: not isinstance(warning, Serious))
+
+    def to_confirm(self) -> dict[str, str]:
+        declared = self.study.assumptions.declared()
+        return {
+            name: f"{declared[name].label}: {self.describe(name)} ({why})"
+            for name, why in self.study.to_confirm().items()
+            if self.applies(name)
+        }
+
+    def all_warnings(self) -> list[str]:
+        """For readers who have no button to confirm with."""
+        pending = self.to_confirm()
+        unconfirmed = [Serious(f"Not confirmed for this data. {'; '.join(pending.values())}.")] if pending else []
+        return [*unconfirmed, *self.warnings()]
+
+    def current(self, source: Input) -> Any:
+        kind, name = source
+        if kind == "assumption":
+            return getattr(self.study.assumptions, name)
+        if kind == "sample":
+            return self.study.sample
+        file = self.study.tables.get(name)
+        if kind == "source" or file is None:
+            return file
+        return file.digest, file.name, file.options_among(READ_OPTIONS)  # a new mapping needs no new reading
+
+    def is_data(self, source: Input) -> bool:
+        return source[0] != "assumption" or source[1] in self.study.assumptions.declared("scope")
+
+    def forget_old_tables(self) -> None:
+        self.cache.discard(lambda source, value: source[0] == "file" and value != self.current(source))
+
+    def _require(self, table: str) -> None:
+        if not self.has(table):
+            tables = self.study.area.tables
+            needed = [name for name, spec in tables.items() if name == table or (spec.required and not self.has(name))]
+            with blaming(table=table):
+                raise InputError(
+                    f"Still needed: {listed(tables[name].title.lower() for name in needed)}.", option="file"
+                )
+
+    def _corrections(self) -> Iterable[str]:
+        saved = self.study.saved
+        if saved is None:
+            return
+        for figure in self.headline().figures:
+            before = saved.values.get(figure.key)
+            if before is not None and not math.isclose(before, figure.value, rel_tol=1e-7, abs_tol=1e-9):
+                yield Serious(
+                    f"{figure.label} was {plain_number(round(before, 4))} when version {saved.version} saved "
+                    f"this study, and is now {plain_number(round(figure.value, 4))}: a result has been corrected."
+                )
+
+
+class _Recorder:
+    """Stands in for the assumptions, and tells the running stage which of them it reads."""
+
+    def __init__(self, analysis: Analysis[Any]) -> None:
+        self._analysis = analysis
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(type(self._analysis.study.assumptions), name, None)
+        if isinstance(found, property) and found.fget:
+            return found.fget(self)
+        return partial(found, self) if isinstance(found, FunctionType) else self._analysis.read(("assumption", name))

@@ -1,0 +1,80 @@
+"""A table as it was uploaded, with the user's word on how to read it."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class ReadOption:
+    """`names` gives words for the values on offer, the first being the default."""
+
+    label: str
+    help: str
+    names: Mapping[Any, str]
+
+
+READ_OPTIONS = {
+    "sheet": ReadOption("Sheet", "The workbook's sheet that holds this table (feuille).", {None: "Automatic"}),
+    "decimal": ReadOption(
+        "Decimal mark",
+        "Settles whether 1,234 is about one or about a thousand (séparateur décimal).",
+        {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
+    ),
+    "day_first": ReadOption(
+        "Order of dates",
+        "Settles whether 03/04/2024 is in April or in March (ordre des dates).",
+        {None: "Automatic", True: "Day first: 31/12/2024", False: "Month first: 12/31/2024"},
+    ),
+    "encoding": ReadOption(
+        "Encoding",
+        "How a text file writes accents (encodage).",
+        {
+            None: "Automatic",
+            "utf-8": "UTF-8",
+            "cp1252": "Windows, Western Europe",
+            "cp1250": "Windows, Central Europe",
+            "mac_roman": "Mac",
+            "cp850": "DOS",
+            "utf-16-le": "UTF-16",
+        },
+    ),
+}
+REPAIRS = {
+    "drop_invalid": ReadOption(
+        "Rows that do not fit",
+        "Rows with a cell that is blank, out of range or of the wrong kind (lignes invalides).",
+        {None: "Refuse the file", True: "Drop these rows"},
+    ),
+    "blanks_as_zero": ReadOption(
+        "Blank numbers",
+        "Blanks in a column of numbers that is required (cellules vides).",
+        {None: "Refuse the file", True: "Read blanks as 0"},
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """The bytes are digested once, here; everything else knows a table by its digest."""
+
+    name: str
+    data: bytes = field(repr=False, compare=False)
+    digest: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+    mapping: Mapping[str, str | None] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, name: str, data: bytes, **options: Any) -> "Source":
+        return cls(name, data, hashlib.sha256(data).hexdigest(), options)
+
+    @classmethod
+    def of_frame(cls, name: str, frame: pd.DataFrame, **options: Any) -> "Source":
+        """A sample or a typed table, as a CSV file that takes the same road as an upload."""
+        return cls.of(name, frame.to_csv(index=False, lineterminator="\n").encode(), decimal=".", **options)
+
+    def options_among(self, names: Mapping[str, ReadOption]) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name in names}

@@ -1,0 +1,1 @@
+"""The Streamlit kit: the page frame, and the controls that read and write a study."""

@@ -1,0 +1,125 @@
+"""Exhibits on a page."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal, TypeVar
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.errors import Serious
+from engine.tables import to_csv
+from workbench.charts.theme import CONFIG
+from workbench.exhibits import Exhibit, Table
+from workbench.formats import COUNT
+from workbench.ui.page import Page
+from workbench.ui.text import caption, escaped, say, warn
+
+Result = TypeVar("Result")
+
+CSV_DECIMAL = "csv_decimal"  # in the session: it is the reader's Excel that decides, not the study
+ROW_HEIGHT = 27
+_STYLED_CELLS = 6_000  # beyond, a Styler is too slow for a live page
+_ROWS_SHOWN = 50_000
+
+
+def show(page: Page[Any], *exhibits: Exhibit) -> None:
+    for exhibit in exhibits:
+        if isinstance(exhibit, Table):
+            show_table(page, exhibit)
+        elif isinstance(exhibit, str):
+            say(exhibit)
+        else:
+            show_chart(page, exhibit)
+
+
+def side_by_side(page: Page[Any], exhibits: Sequence[Exhibit], per_row: int = 2) -> None:
+    for start in range(0, len(exhibits), per_row):
+        for column, exhibit in zip(st.columns(per_row), exhibits[start : start + per_row], strict=False):
+            with column:
+                show(page, exhibit)
+
+
+def show_chart(page: Page[Any], figure: go.Figure, **options: Any) -> Any:
+    options = {"key": page.key("chart"), "theme": None, "config": CONFIG} | options
+    return st.plotly_chart(figure, **options)
+
+
+def show_table(page: Page[Any], table: Table, **options: Any) -> Any:
+    """With its title and its CSV. `options` go to `st.dataframe`, whose selection is returned."""
+    table_heading(page, table)
+    data, config = _displayed(table)
+    options = {"height": rows_height(len(table.frame)), "row_height": ROW_HEIGHT, "placeholder": ""} | options
+    selection = st.dataframe(data, hide_index=True, column_config=config, **options)
+    if len(table.frame) > _ROWS_SHOWN:
+        caption(f"The first {COUNT(_ROWS_SHOWN)} rows of {COUNT(len(table.frame))}; the CSV has them all.")
+    if table.note:
+        caption(table.note)
+    return selection
+
+
+def table_heading(page: Page[Any], table: Table, hint: str = "") -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{escaped(table.title)}**" + f" &nbsp; :gray[{escaped(hint)}]" * bool(hint), width="stretch")
+        decimal = csv_decimal()
+        download(page, "CSV", lambda: to_csv(table.flat, decimal=decimal), f"{table.title}.csv", type="tertiary")
+
+
+def download(page: Page[Any], label: str, build: Callable[[], bytes], file_name: str, **options: Any) -> None:
+    """`build` runs on the click, on another thread, where it cannot see the session."""
+    name = re.sub(r"[^\w .()-]+", "_", file_name).strip(" ._")
+    options = {"icon": ":material/download:", "key": page.key(f"download.{label}")} | options
+    st.download_button(label, build, name, on_click="ignore", **options)
+
+
+def csv_decimal() -> str:
+    return str(st.session_state.get(CSV_DECIMAL, "."))
+
+
+def rows_height(rows: int, most: int = 22) -> int | Literal["content"]:
+    return "content" if rows <= most else 36 + most * ROW_HEIGHT
+
+
+def show_warnings(page: Page[Any], warnings: Iterable[str]) -> None:
+    """Those of a result that the headline has not already shown."""
+    for warning in sorted(warnings, key=lambda warning: not isinstance(warning, Serious)):
+        if warning not in page.said:
+            page.said.add(warning)
+            warn(warning)
+
+
+def on_demand(page: Page[Any], label: str, stage: Callable[..., Result], *arguments: Any) -> Result | None:
+    """Work of over a second: a button, a progress bar, and until then the last result, marked as stale."""
+    analysis = page.analysis
+    if analysis.is_ready(stage, *arguments):
+        return stage(*arguments)
+    place = st.empty()
+    if place.button(label, key=page.key(f"run.{stage.__name__}"), type="primary", icon=":material/play_arrow:"):
+        analysis.progress = place.progress(0.0).progress
+        try:
+            return stage(*arguments)
+        finally:
+            analysis.progress = None
+            place.empty()
+    stale: Result | None = analysis.last_result(stage, *arguments)
+    if stale is not None:
+        warn(Serious("The result below is stale: the assumptions have changed since it was computed."))
+    return stale
+
+
+def _displayed(table: Table) -> tuple[Any, dict[str, Any]]:
+    """Numbers stay numbers under their formats, so that a click on a header sorts them rightly."""
+    flat, formats = table.flat.head(_ROWS_SHOWN), table.column_formats()
+    if flat.size > _STYLED_CELLS:
+        patterns = {h: "percent" if show.percent else f"%.{show.decimals}f" for h, show in formats.items()}
+        return flat, {header: st.column_config.NumberColumn(format=pattern) for header, pattern in patterns.items()}
+    styled = flat.style.format(formats | {h: str for h in flat.select_dtypes("integer") if h not in formats}, na_rep="")
+    dates = {header: st.column_config.DateColumn() for header in flat.select_dtypes("datetime")}
+    for position, label in enumerate(table.frame.index if table.row_formats else ()):
+        if label in table.row_formats:
+            styled = styled.format(table.row_formats[label], subset=([position], list(formats)))
+    if table.total:
+        styled = styled.set_properties(
+            subset=(flat.index[-1:], flat.columns), **{"font-weight": "bold", "background-color": "#F3F5F7"}
+        )
+    return styled, dates | {header: st.column_config.Column(alignment="right") for header in formats}

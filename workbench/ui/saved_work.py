@@ -1,0 +1,82 @@
+"""Opening a study file, and resuming an autosave."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from engine.errors import InputError
+from workbench.study.archive import open_study
+from workbench.study.autosave import Autosave
+from workbench.study.state import Study
+from workbench.ui.navigation import area_page
+from workbench.ui.page import Page
+from workbench.ui.session import workspace_of
+from workbench.ui.text import escaped
+
+_REFUSAL, _OPENED, _UPLOADS = "saved_work.refusal", "saved_work.opened", "saved_work.uploads"
+
+
+def study_uploader() -> None:
+    key = f"open_study@{st.session_state.get(_UPLOADS, 0)}"
+
+    def take() -> None:
+        if (file := st.session_state[key]) is not None:
+            st.session_state[_UPLOADS] = st.session_state.get(_UPLOADS, 0) + 1
+            _open(lambda: open_study(file.getvalue(), file.name))
+
+    st.file_uploader("Open a saved study (.zip)", key=key, on_change=take)
+
+
+def resume_button(autosave: Autosave, **options: Any) -> None:
+    st.button("Resume", key=f"resume.{autosave.folder.name}", on_click=_open, args=(autosave.open,), **options)
+
+
+def delete_button(autosave: Autosave) -> None:
+    with st.popover("Delete", key=f"confirm_delete.{autosave.folder.name}"):
+        st.button(
+            "Delete it for good",
+            key=f"delete.{autosave.folder.name}",
+            on_click=_attempt,
+            args=(autosave.delete,),
+        )
+
+
+def follow_up(here: str | None) -> None:
+    """Say why a study was refused, or go to the page of the one that was opened."""
+    if refusal := st.session_state.pop(_REFUSAL, None):
+        st.error(escaped(refusal), icon=":material/error:")
+    area = st.session_state.pop(_OPENED, None)
+    if area is not None and area.key != here:
+        st.switch_page(area_page(area))
+
+
+def offer_resume(page: Page[Any]) -> None:
+    """In a window that has no work of its own yet. It shows a name and a time, and no figure."""
+    if page.workspace.revision:
+        return
+    latest = next((each for each in page.workspace.autosaves.list() if each.area == page.area.key), None)
+    if latest is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(escaped(f"Autosaved: {described(latest)}. Home lists the others."), icon=":material/history:")
+            resume_button(latest, type="primary")
+
+
+def described(autosave: Autosave) -> str:
+    return f"{autosave.name}, {autosave.saved_at:%d %b %Y at %H:%M}"
+
+
+def _open(read: Callable[[], Study]) -> None:
+    def read_and_adopt() -> None:
+        study = read()
+        workspace_of(study.area).open(study)
+        st.session_state[_OPENED] = study.area
+
+    _attempt(read_and_adopt)
+
+
+def _attempt(action: Callable[[], None]) -> None:
+    try:
+        action()
+    except InputError as error:
+        st.session_state[_REFUSAL] = str(error)

@@ -1,0 +1,26 @@
+"""The little that the theme file cannot say: room for the answer on a laptop's first screen."""
+
+import streamlit as st
+
+_CSS = """<style>
+[data-testid=stMainBlockContainer] { padding: 4.2rem 2rem 3rem; }
+[data-testid=stMainBlockContainer] > [data-testid=stVerticalBlock] { gap: 0.6rem; }
+[data-testid=stSidebarHeader] { height: 2rem; min-height: 2rem; margin-bottom: 0; }
+[data-testid=stSidebarUserContent] { padding-bottom: 2rem; }
+[data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] { gap: 0.6rem; }
+[data-testid=stFileUploaderDropzoneInstructions] { display: none; }
+[data-testid=stFileUploaderDropzone] { padding: 0.4rem; min-height: 0; }
+[data-testid=stMetric] > div { padding: 0.5rem 0.8rem; }
+[data-testid=stMetricValue] { font-size: 1.6rem; }
+[data-testid=stAlertContainer] { padding: 0.5rem 0.8rem; }
+h1, h2, h3 { padding: 0.2rem 0 0.9rem !important; }
+h1 { padding-bottom: 0.2rem !important; white-space: nowrap; }
+/* A grid's own CSV would let Excel run a cell such as =1+1; each table has a safe one instead. */
+[data-testid=stElementToolbarButton]:has([aria-label*=CSV]) { display: none; }
+[data-testid=stApp]:has(.st-key-briefing) [data-testid=stSidebar] { display: none; }
+.st-key-briefing [data-testid=stMetricValue] { font-size: 2.3rem; }
+</style>"""
+
+
+def apply_style() -> None:
+    st.html(_CSS)

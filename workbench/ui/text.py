@@ -1,0 +1,32 @@
+"""Streamlit reads nearly every label as Markdown. Whatever may hold a user's text goes through here."""
+
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+from engine.errors import Serious
+
+
+def escaped(text: str) -> str:
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.splitlines()))
+
+
+def say(text: str) -> None:
+    st.markdown(escaped(text))
+
+
+def caption(text: str) -> None:
+    st.caption(escaped(text))
+
+
+def bullets(lines: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {escaped(line)}" for line in lines))
+
+
+def warn(text: str) -> None:
+    """A serious warning as an alert, and any other in small print."""
+    if isinstance(text, Serious):
+        st.warning(escaped(text), icon=":material/warning:")
+    else:
+        caption(text)

@@ -1,0 +1,205 @@
+"""A table's way in: upload or paste, preview, notes, reading options, column mapping and template."""
+
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+from engine.prose import counted
+from engine.tables import Field, apply_schema, match_headers, to_csv
+from engine.tables.cells import cell_text
+from engine.tables.provenance import file_rows
+from engine.tables.workbooks import SheetNeeded
+from workbench.study.sources import Source
+from workbench.study.state import Study
+from workbench.ui import controls
+from workbench.ui.display import ROW_HEIGHT, csv_decimal, download
+from workbench.ui.grid import grid
+from workbench.ui.page import Page
+from workbench.ui.text import bullets, caption, escaped
+
+_PREVIEW_ROWS = 8
+_EDITABLE_ROWS = 500
+_OWN_FILES = "Your own files"
+
+
+def data_sidebar(page: Page[Any]) -> None:
+    """The sample, and the tables that the page cannot do without."""
+    _sample_picker(page)
+    for table, spec in page.area.tables.items():
+        if spec.required:
+            uploader(page, table)
+    if any(not spec.required for spec in page.area.tables.values()):
+        st.caption("Other tables, pasting and templates are in the Data tab.")
+
+
+def tables_panel(page: Page[Any]) -> None:
+    """Every table of the area, one at a time."""
+    titles = {table: spec.title for table, spec in page.area.tables.items()}
+    table = controls.view_choice(page, "table", "Table", titles)
+    caption(page.area.tables[table].help)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(width=300):
+            uploader(page, table)
+        _table_actions(page, table)
+    if table in page.study.tables:
+        _reading(page, table)
+    if page.area.tables[table].editable:
+        with st.expander("Type or paste into a grid", expanded=table not in page.study.tables):
+            table_grid(page, table)
+
+
+def uploader(page: Page[Any], table: str) -> None:
+    """It empties once the study has the file, which then outlives any change of tab or page."""
+    spec, source = page.area.tables[table], page.study.tables.get(table)
+    # Its key must not change with the assumptions, or a slider would cancel a long upload.
+    count = f"{page.area.key}.uploads.{table}"
+    key = f"{page.key(f'upload.{table}')}@{st.session_state.get(count, 0)}"
+
+    def take(study: Study) -> Study:
+        file = st.session_state[key]
+        if file is None:
+            return study
+        st.session_state[count] = st.session_state.get(count, 0) + 1
+        return study.with_table(table, Source.of(file.name, file.getvalue()))
+
+    own = source is not None and page.study.sample is None
+    label = f"{spec.title}: {source.name}" if source and own else f"Upload your {spec.title.lower()}"
+    st.file_uploader(escaped(label), key=key, on_change=page.on_edit(key, take), help=spec.help)
+
+
+def read_option(page: Page[Any], table: str, option: str, **options: Any) -> None:
+    spec, current = page.area.tables[table].all_options[option], page.study.tables[table].options.get(option)
+    names = {**spec.names, **{sheet: sheet for sheet in (_sheets(page, table) if option == "sheet" else ())}}
+    names.setdefault(current, str(current))
+
+    def write(study: Study, value: Any) -> Study:
+        return study.with_option(table, option, value)
+
+    controls.select(page, f"{table}.{option}", spec.label, names, current, write, help=spec.help, **options)
+
+
+def mapping_controls(page: Page[Any], table: str) -> None:
+    schema, source = page.area.tables[table].schema, page.study.tables[table]
+    headers = list(page.analysis.raw(table).columns)
+    known = {name: header for name, header in source.mapping.items() if header is None or header in headers}
+    matches = match_headers(headers, schema, known)
+    with st.container(horizontal=True):
+        for field in schema.fields:
+            found = matches[field.name]
+            names: dict[Any, str] = {None: "(no column)"} | {header: header for header in headers}
+            names |= {(): "(choose one)"} if len(found) > 1 else {}
+
+            def write(study: Study, header: str | None, name: str = field.name) -> Study:
+                return study.with_mapping(table, name, header)
+
+            current = () if len(found) > 1 else next(iter(found), None)
+            label = field.label + " (required)" * field.required
+            controls.select(page, f"{table}.map.{field.name}", label, names, current, write, width=200)
+
+
+def table_grid(page: Page[Any], table: str) -> None:
+    """A small table, edited in place. What is typed becomes the study's file for that table."""
+    spec = page.area.tables[table]
+    try:
+        frame = page.analysis.table(table) if table in page.study.tables else pd.DataFrame()
+    except InputError:
+        st.caption("Mend the file, or remove it, to edit this table here.")
+        return
+    if len(frame) > _EDITABLE_ROWS:
+        st.caption(f"A table of over {_EDITABLE_ROWS} rows is better edited in its file.")
+        return
+    fields = {field.label: field for field in spec.schema.fields}
+    labelled = frame.rename(columns={field.name: label for label, field in fields.items()})
+    others = [header for header in labelled.columns if header not in fields]
+    fields |= {h: Field(h, "number" if labelled[h].dtype.kind in "if" else "id", required=False) for h in others}
+
+    def write(study: Study, typed: pd.DataFrame) -> Study:
+        typed = typed.dropna(how="all").rename(columns={label: field.name for label, field in fields.items()})
+        if typed.empty:
+            return study.without_table(table)
+        typed = typed.drop(columns=[f.name for f in fields.values() if not f.required and typed[f.name].isna().all()])
+        apply_schema(typed, spec.schema)  # refuse now, while the typing is still on screen
+        return study.with_edited_table(table, Source.of_frame(f"typed {table}.csv", typed))
+
+    grid(page, f"{table}.grid", labelled.reindex(columns=list(fields)), fields, write, growing=True)
+
+
+def _sample_picker(page: Page[Any]) -> None:
+    key, workspace = page.key("sample"), page.workspace
+    titles = {spec.title: name for name, spec in page.area.samples.items()}
+    sample = page.study.sample_spec
+    st.session_state[key] = sample.title if sample else _OWN_FILES
+
+    def load() -> None:
+        if st.session_state[key] in titles:
+            workspace.open(Study.on_sample(workspace.study.area, titles[st.session_state[key]]))
+
+    about = sample.description if sample else "A sample takes the place of your files; Undo brings them back."
+    st.selectbox("Data", [*([] if sample else [_OWN_FILES]), *titles], key=key, on_change=load, help=about)
+
+
+def _table_actions(page: Page[Any], table: str) -> None:
+    spec, source, decimal = page.area.tables[table], page.study.tables.get(table), csv_decimal()
+    with st.popover("Paste", icon=":material/content_paste:"):
+        key = page.fresh_key(f"paste.{table}")
+        st.text_area("Copy the table in Excel, headers included, and paste it here", key=key, height=180, width=460)
+
+        def paste(study: Study) -> Study:
+            if not st.session_state[key].strip():
+                raise InputError("Nothing was pasted. Paste the cells into the box first.")
+            return study.with_table(table, Source.of(f"pasted {table}", st.session_state[key].encode()))
+
+        controls.button(page, f"paste.{table}.use", "Use this table", paste, type="primary")
+    download(page, "Template", lambda: to_csv(spec.template(), decimal=decimal), f"{table} template.csv")
+    if source is not None:
+        download(page, "This file", lambda: source.data, source.name)
+        controls.button(
+            page,
+            f"remove.{table}",
+            "Remove",
+            lambda study: study.without_table(table),
+            icon=":material/delete:",
+        )
+    elif page.study.sample is None:
+        _offer_other_sheets(page, table)
+
+
+def _offer_other_sheets(page: Page[Any], table: str) -> None:
+    for other, source in page.study.tables.items():
+        if len(_sheets(page, other)) > 1:
+            same_file = Source(source.name, source.data, source.digest)
+            label = f"Use another sheet of {source.name}"
+            controls.button(page, f"share.{table}", label, lambda study: study.with_table(table, same_file))  # noqa: B023
+            return
+
+
+def _sheets(page: Page[Any], table: str) -> list[str]:
+    try:
+        return list(page.analysis.raw(table).attrs["sheets"])
+    except InputError as error:
+        return error.sheets if isinstance(error, SheetNeeded) else []
+
+
+def _reading(page: Page[Any], table: str) -> None:
+    with st.container(horizontal=True):
+        for option in page.area.tables[table].all_options:
+            if option != "sheet" or _sheets(page, table):
+                read_option(page, table, option, width=200)
+    try:
+        raw = page.analysis.raw(table)
+    except InputError as error:
+        if str(error) not in page.said:
+            st.error(escaped(str(error)), icon=":material/error:")
+        return
+    caption(f"As read: {counted(len(raw), 'row')} and {counted(raw.shape[1], 'column')}, by the file's row numbers.")
+    head = raw.head(_PREVIEW_ROWS)
+    st.dataframe(head.astype(object).map(cell_text).set_axis(file_rows(head)), row_height=ROW_HEIGHT, height="content")
+    notes = raw.attrs["notes"]
+    with suppress(InputError):
+        notes = list(page.analysis.table_notes(table))
+    bullets(notes)
+    with st.expander("Which column holds what"):
+        mapping_controls(page, table)
