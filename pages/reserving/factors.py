@@ -15,7 +15,7 @@ from workbench.areas.reserving.assumptions import LEAST_FACTOR, MOST_FACTOR
 from workbench.areas.reserving.charts import data as charts
 from workbench.study.state import Study
 from workbench.ui import controls
-from workbench.ui.display import ROW_HEIGHT, show
+from workbench.ui.display import show
 from workbench.ui.grid import grid
 from workbench.ui.page import Page
 from workbench.ui.refusals import guard
@@ -108,7 +108,7 @@ def _typed_factors(page: Page[ReservingAnalysis]) -> None:
         return study.revise(factors=[(step, factor) for step, factor in sorted(factors.items()) if pd.notna(factor)])
 
     st.markdown("**Selected row**", help="The factors that project the triangle (coefficients retenus).")
-    grid(page, "factors", row, fields, write, row_height=ROW_HEIGHT, height="content")
+    grid(page, "factors", row, fields, write)
     own = f" Typed: {analysis.describe('factors')}." if typed else ""
     caption(f"Type over a factor, or paste a row from Excel. Clear a cell to go back to the average.{own}")
 

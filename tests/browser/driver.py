@@ -17,7 +17,7 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 # Streamlit's own flag races the click, so the page must also have stopped changing.
 _SETTLED = """quiet => {
   if (!window.lastChange) {
-    const touch = () => { window.lastChange = performance.now() }
+    const touch = () => { window.lastChange = window.lastMutation = performance.now() }
     const everything = {subtree: true, childList: true, attributes: true, characterData: true}
     new MutationObserver(touch).observe(document, everything)
     touch()

@@ -12,6 +12,7 @@ from engine.tables import Field, read_numbers
 from engine.tables.cells import cell_text
 from workbench.formats import plain_number
 from workbench.study.state import Study
+from workbench.ui.display import ROW_HEIGHT, rows_height
 from workbench.ui.page import Page
 
 
@@ -39,7 +40,13 @@ def grid(
     }
     on_change = page.on_edit(key, lambda study: write(study, edited(frame, fields, st.session_state[key])))
     rows: Any = "dynamic" if growing else "fixed"
-    options = {"hide_index": True, "placeholder": "", **options}
+    options = {
+        "hide_index": True,
+        "placeholder": "",
+        "row_height": ROW_HEIGHT,
+        "height": rows_height(len(frame)),
+        **options,
+    }
     st.data_editor(shown, key=key, on_change=on_change, column_config=config, num_rows=rows, **options)
     page.show_refusal(key)
 

@@ -10,7 +10,7 @@ from workbench.reports.content import assumptions_table
 from workbench.study import scenarios
 from workbench.study.state import CURRENT, Study
 from workbench.ui import controls
-from workbench.ui.display import ROW_HEIGHT, show, side_by_side, table_heading
+from workbench.ui.display import show, side_by_side, table_heading
 from workbench.ui.grid import grid
 from workbench.ui.page import Page
 from workbench.ui.refusals import guard
@@ -88,6 +88,4 @@ def _comments(page: Page[Any]) -> None:
         table.frame,
         {"Comment": Field("comment", "id")},
         write,
-        height="content",
-        row_height=ROW_HEIGHT,
     )

@@ -104,7 +104,7 @@ def table_grid(page: Page[Any], table: str) -> None:
     """A small table, edited in place. What is typed becomes the study's file for that table."""
     spec = page.area.tables[table]
     try:
-        frame = page.analysis.table(table) if table in page.study.tables else pd.DataFrame()
+        frame = page.analysis.table(table) if table in page.study.tables else pd.DataFrame(index=[0])
     except InputError:
         st.caption("Mend the file, or remove it, to edit this table here.")
         return

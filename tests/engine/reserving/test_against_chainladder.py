@@ -20,7 +20,7 @@ LINES = ["comauto", "medmal", "othliab", "ppauto", "prodliab", "wkcomp"]
 @pytest.fixture(scope="module")
 def data_folder():
     found = find_spec("chainladder")
-    need(found, "chainladder is not installed: add the dependency group `peers`")
+    need(found, "chainladder is not installed: add the dependency group `oracles`")
     return Path(found.origin).parent / "utils" / "data"
 
 

@@ -160,9 +160,9 @@ class ReservingAnalysis(TriangleAnalysis):
         return truth if np.allclose(truth.to_numpy()[tri.known], tri.cells[tri.known]) else None
 
     def headline(self) -> Headline:
+        result, spread, money = self.mack(), self.distribution(), self.money
         if self.has("premium"):
             self.table("premium")  # a file that the user gave is never passed over
-        result, spread, money = self.mack(), self.distribution(), self.money
         ultimate = float(result.by_origin["ultimate"].sum())
         share = f" It is {PERCENT(spread.se / spread.mean)} of the reserve." if spread.mean > 0 else ""
         law = "lognormal" if spread.mean > 0 else "normal"

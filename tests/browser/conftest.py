@@ -1,0 +1,25 @@
+import pytest
+
+from tests.browser.driver import CHROMIUM, Server, Window, chromium
+from tests.needs import need
+
+
+@pytest.fixture(scope="session")
+def browser():
+    need(CHROMIUM, "Chromium is not on the PATH: install it, or set WORKBENCH_CHROMIUM")
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def server(browser, private_home):
+    with Server(private_home) as started:
+        yield started
+
+
+@pytest.fixture
+def window(browser, server):
+    opened = Window(browser, server.url)
+    yield opened
+    opened.context.close()
+    assert opened.outside_requests() == []

@@ -1,0 +1,84 @@
+import io
+
+import openpyxl
+from pytest import approx
+
+from pages.reserving.ratio_grid import COLUMN_WIDTH
+from tests.browser.driver import Window
+from tests.workbench.books import FRENCH, FRENCH_RESERVE, FRENCH_RESERVE_WITHOUT_2021
+
+
+def shown(amount):
+    return f"{amount:,.0f}".replace(",", " ")
+
+
+def upload(window):
+    window.go("reserving").upload("claims triangle", "règlements.csv", FRENCH)
+    assert window.figures()["Reserve"] == shown(FRENCH_RESERVE)
+
+
+def test_strike_out_a_ratio_of_a_french_triangle_and_paste_a_factor(window):
+    upload(window)
+    window.tab("Factors")
+    for expected in (FRENCH_RESERVE_WITHOUT_2021, FRENCH_RESERVE, FRENCH_RESERVE_WITHOUT_2021):
+        window.click_cell(0, 1.5 * COLUMN_WIDTH, row=1)
+        assert window.figures()["Reserve"] == shown(expected)
+    window.click_cell(2, 30, row=0)
+    window.paste("2,5\t1,100")
+    assert window.figures()["Reserve"] == shown(3600 * 0.05 + 3001 * 0.155 + 2000 * (2.5 * 1.155 - 1))
+    for tab in ("Diagnostics", "Methods", "Data"):
+        window.tab(tab)
+    window.view("Premiums")
+    window.click_cell(0, 60, row=0)
+    window.paste("".join(f"{year}\t5 000,5\n" for year in range(2020, 2025)))
+    assert "typed premium.csv" in window.text() and "5 rows" in window.text()
+
+
+def test_pin_move_compare_and_export(window, tmp_path):
+    upload(window)
+    window.click("Pin")
+    window.view("Underwriter")
+    assert "view=underwriter" in window.page.url
+    window.page.get_by_role("slider").first.press("ArrowRight")
+    window.settle(900)
+    rise = 0.005 * (14_901 + FRENCH_RESERVE)
+    assert window.figures("stMetricDelta")["Reserve"].startswith(f"+{rise:.2f}")
+    window.view("Scenarios")
+    window.type("Name the current assumptions", "<b>x</b> ![x](/y)")
+    window.click("Keep as a scenario")
+    assert "from Baseline to Current" in window.text() and f"+{rise:.0f}" in window.text()
+    window.click("Export")
+    book = openpyxl.load_workbook(io.BytesIO(window.download("Every table")))
+    assert [book["Summary"][cell].value for cell in ("B4", "C4")] == approx([FRENCH_RESERVE + rise, FRENCH_RESERVE])
+    (tmp_path / "report.html").write_bytes(window.download("Report"))
+    assert not any(url.endswith("/y") for url in window.requests)
+
+    window.context.set_offline(True)
+    report = window.context.new_page()
+    report.goto((tmp_path / "report.html").as_uri())
+    assert report.locator(".chart:has(.main-svg)").count() == report.locator(".chart").count() > 5
+    assert report.evaluate("document.body.scrollWidth <= document.body.clientWidth")
+    assert "<b>x</b> ![x](/y)" in report.inner_text("body")
+
+
+def test_one_click_resumes_after_a_reload_or_a_killed_server(window, server, browser):
+    upload(window)
+    window.type("Tail factor", "1,1")
+    figures = window.figures()
+    window.go("reserving")
+    assert window.figures() != figures
+    window.click("Resume")
+    assert window.figures() == figures
+
+    other = Window(browser, server.url).go("reserving")
+    other.click("Resume")
+    other.type("Tail factor", "1,2")
+    other.context.close()
+    window.type("Tail factor", "1,15")
+    figures = window.figures()
+    server.kill()
+    server.start()
+    window.go()
+    assert window.page.get_by_role("button", name="Resume").count() == 3
+    window.click("Resume")
+    assert window.figures() == figures

@@ -1,0 +1,70 @@
+"""The whole app under Streamlit's AppTest."""
+
+from importlib.resources import files
+
+from streamlit.testing.v1 import AppTest
+
+
+class App:
+    """Every step asserts that the page raised nothing."""
+
+    def __init__(self, area=None, **query):
+        self.area = area
+        self.at = AppTest.from_file(str(files("workbench") / "app.py"), default_timeout=120)
+        self.run()
+        if area:
+            self.at.switch_page(f"../pages/{area}/page.py")
+            self.at.query_params.update(query)
+            self.run()
+
+    def run(self):
+        if getattr(self, "open_tab", None):  # AppTest does not send a tab's state back, as a browser does
+            self.at.session_state[f"{self.area}_tab"] = self.open_tab
+        self.at.run()
+        assert not self.at.exception, self.at.exception[0].stack_trace
+        assert self.at.title
+        return self
+
+    @property
+    def workspace(self):
+        return self.at.session_state[f"{self.area}.workspace"]
+
+    def tab(self, title):
+        self.open_tab = title
+        return self.run()
+
+    def widget(self, kind, name):
+        """By its key, without the area before it or the revision after it."""
+        return next(each for each in getattr(self.at, kind) if (each.key or "").split("@")[0] == f"{self.area}.{name}")
+
+    def set(self, kind, name, value):
+        self.widget(kind, name).set_value(value)
+        return self.run()
+
+    def click(self, name):
+        self.widget("button", name).click()
+        return self.run()
+
+    def upload(self, table, name, data):
+        self.widget("file_uploader", f"upload.{table}").upload(name, data)
+        return self.run()
+
+    def each_view(self, name):
+        """Visit every choice of a segmented control."""
+        for option in self.widget("segmented_control", name).options:
+            yield self.set("segmented_control", name, plain(option))
+
+    @property
+    def figures(self):
+        return {plain(metric.label): plain(metric.value) for metric in self.at.metric}
+
+    @property
+    def charts(self):
+        return self.at.get("plotly_chart")
+
+    def said(self, kind):
+        return " ".join(plain(each.value) for each in getattr(self.at, kind))
+
+
+def plain(markdown):
+    return markdown.replace("\\", "").replace("\u00a0", " ")

@@ -1,0 +1,53 @@
+import pytest
+
+from tests.pages.app import App
+from tests.workbench.books import FRENCH, RESERVING
+
+VIEWS = {"Data": "data_view", "Factors": None, "Diagnostics": "diagnostic", "Methods": "method"}
+TINY = b"origin,1,2\n1,5,5\n2,0,0\n3,7,7\n4,-2,\n"
+
+
+@pytest.mark.parametrize("data", ["liability", "motor", "excess", FRENCH, TINY], ids=range(5))
+def test_every_tab_and_view(data):
+    app = App("reserving")
+    if isinstance(data, bytes):
+        app.upload("claims", "mine.csv", data)
+    else:
+        app.set("selectbox", "sample", RESERVING.samples[data].title)
+    for tab, selector in VIEWS.items():
+        app.tab(tab)
+        for _ in app.each_view(selector) if selector else [app]:
+            assert len(app.figures) == 5 and (app.charts or app.at.dataframe or app.at.error)
+    assert app.set("segmented_control", "view", "underwriter").charts
+
+
+def test_a_typed_decimal_comma_and_a_typo():
+    app = App("reserving").set("selectbox", "sample", "Taylor and Ashe (1983)")
+    assert app.figures["Reserve"] == "18.68 M"
+    assert app.set("text_input", "tail", "1,050").figures["Ultimate"] == f"{53.038946 * 1.05:.2f} M"
+    assert "not a number" in app.set("text_input", "tail", "1,o5").said("error")
+    assert app.workspace.study.assumptions.tail == 1.05
+
+
+def test_a_refusal_comes_with_the_control_that_mends_it():
+    app = App("reserving").upload(
+        "claims", "dots.csv", b"an;1;2;3\n2021;1.000;2.000;2.200\n2022;1.000;2.100\n2023;1.000\n"
+    )
+    assert "dots.csv, row 2" in app.said("error") and not app.figures
+    assert app.set("selectbox", "claims.decimal", "Comma: 1.234,5").figures["Reserve"] == "1 465"
+    app.upload(
+        "claims",
+        "odd.csv",
+        b"origin,lag,cost,line\n"
+        + b"".join(b"%b,A\n%b,B\n" % (row, row) for row in b"1,1,10 1,2,20 2,1,10 2,2,22 3,1,10".split()),
+    )
+    app.set("selectbox", "segment.2", "B").set("selectbox", "claims.map.paid", "cost")
+    assert app.figures["Reserve"] == "11.00"
+
+
+def test_the_bootstrap_offers_interpolation_and_a_button_when_it_is_long():
+    app = App("reserving").set("selectbox", "sample", "Motor (synthetic)").tab("Methods")
+    assert "origin 2010" in app.set("segmented_control", "method", "Bootstrap").said("error")
+    assert app.set("toggle", "interpolate", True).charts
+    assert "stale" in app.set("text_input", "n_sims", "120 000").said("warning")
+    assert "stale" not in app.click("run.bootstrap").said("warning")
