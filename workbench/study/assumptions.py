@@ -99,6 +99,12 @@ class Assumptions:
                 raise InputError(f"{label} takes {expected(hints[name])}, not {quoted(value)}.", option=name) from error
         return values
 
+    @classmethod
+    def upgraded(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        """A saved study's assumptions, as JSON. An area fills in a field that older studies lack here,
+        if that field's default would change their numbers."""
+        return stored
+
     def revise(self, **changes: Any) -> Self:
         """The user's edit. An area overrides this where one choice entails another."""
         return replace(self, **self.checked(changes))

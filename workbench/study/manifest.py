@@ -90,13 +90,14 @@ def load(text: bytes, table_bytes: Callable[[str], bytes]) -> Study:
     area = load_area(manifest.area)
     if len(manifest.scenarios) > MAX_SCENARIOS:
         raise InputError(f"The study has over {MAX_SCENARIOS} scenarios, which is the limit. {_MEND}")
+    declared = area.assumptions
     try:
         cases = [
             manifest.assumptions,
             manifest.baseline or {},
             *(each.assumptions for each in manifest.scenarios),
         ]
-        current, baseline, *scenarios = (area.assumptions(**area.assumptions.checked(case)) for case in cases)
+        current, baseline, *scenarios = (declared(**declared.checked(declared.upgraded(case))) for case in cases)
         study = Study(
             area,
             {},
