@@ -26,6 +26,14 @@ class Figure:
     def text(self) -> str:
         return self.show(self.value) or "n/a"
 
+    @property
+    def title(self) -> str:
+        """The label for a table or an axis, where the number stands bare."""
+        return self.show.label(self.label) if isinstance(self.show, Money) and self.show != Money() else self.label
+
+    def format_for(self, values: Iterable[float]) -> Format:
+        return self.show if isinstance(self.show, Format) else amounts(values)
+
     def difference(self, change: float) -> str:
         """Signed, and in points if the figure is a percentage."""
         size = self.show(abs(change)).replace("%", " pt") if isinstance(self.show, Format) else self.show(abs(change))

@@ -73,9 +73,9 @@ class Money:
     unit: int = 1
 
     def __call__(self, amount: float) -> str:
-        """`1.25 M €`, `266 934 €`."""
+        """`12.50 M €`, `1 250 000 €`: never under four digits, so that a small move shows."""
         value = amount * self.unit
-        scale, suffix = next(((s, x) for s, x in ((1e9, "bn"), (1e6, "M")) if abs(value) >= s - 0.5), (1, ""))
+        scale, suffix = next(((s, x) for s, x in ((1e9, "bn"), (1e6, "M")) if abs(value) >= 10 * s - 0.5), (1, ""))
         if not math.isfinite(value):
             return COUNT(value)
         digits = Format(2)(value / scale) if suffix else amounts([value])(value)

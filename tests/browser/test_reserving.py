@@ -29,7 +29,7 @@ def test_strike_out_a_ratio_of_a_french_triangle_and_paste_a_factor(window):
     for tab in ("Diagnostics", "Methods", "Data"):
         window.tab(tab)
     window.view("Premiums")
-    window.click_cell(0, 60, row=0)
+    window.click_cell(0, 80, row=0)
     window.paste("".join(f"{year}\t5 000,5\n" for year in range(2020, 2025)))
     assert "typed premium.csv" in window.text() and "5 rows" in window.text()
 

@@ -75,9 +75,9 @@ def test_thinning_keeps_the_extremes():
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (Money("€")(1_250_000), "1.25 M €"),
-        (Money("€", 1_000)(1_250), "1.25 M €"),
-        (Money()(999_999.7), "1.00 M"),
+        (Money("€")(1_250_000), "1 250 000 €"),
+        (Money("€", 1_000)(12_500), "12.50 M €"),
+        (Money()(9_999_999.7), "10.00 M"),
         (Money()(-52_135.2), "-52 135"),
         (Money()(12.3456), "12.35"),
         (Money()(math.inf), "∞"),

@@ -53,7 +53,7 @@ def compile_report(analysis: Analysis[Any]) -> Report:
 
 
 def assumptions_table(analysis: Analysis[Any]) -> Table:
-    """Indexed by the fields' own names, which are not shown."""
+    """Indexed by the fields' own names, which are not shown. Those changed or unconfirmed come first."""
     study, pending = analysis.study, analysis.study.to_confirm()
     default = analysis.variant(study.area.assumptions())
     rows = {}
@@ -69,7 +69,7 @@ def assumptions_table(analysis: Analysis[Any]) -> Table:
                 study.comments.get(name, ""),
             )
     frame = pd.DataFrame(list(rows.values()), list(rows), ["Assumption", "Value", "Status", "Comment"])
-    return Table("Assumptions", frame)
+    return Table("Assumptions", frame.sort_values("Status", key=lambda status: status == "", kind="stable"))
 
 
 def _files_table(analysis: Analysis[Any]) -> Table:

@@ -13,7 +13,7 @@ import xlsxwriter
 
 from engine.errors import Serious
 from workbench.exhibits import Table
-from workbench.formats import Format, Money, amounts
+from workbench.formats import Format
 from workbench.reports.content import Report, compile_report
 from workbench.study.analysis import Analysis
 
@@ -47,10 +47,9 @@ class _Writer:
         self._header(sheet, ["Figure", "Value", *["Baseline"] * bool(report.baseline)], {"Value", "Baseline"})
         row = _HEADER_ROW
         for row, figure in enumerate(report.headline.figures, _HEADER_ROW + 1):
-            show = figure.show if isinstance(figure.show, Format) else amounts([figure.value])
-            label = figure.show.label(figure.label) if isinstance(figure.show, Money) else figure.label
+            show = figure.format_for([figure.value])
             before = report.baseline.get(figure.key)
-            for column, value in enumerate([label, figure.value, before.value if before else None]):
+            for column, value in enumerate([figure.title, figure.value, before.value if before else None]):
                 self._cell(sheet, row, column, value, self._style(num_format=show.excel))
         remarks = [
             f"{title}. {each}" for title, exhibits in report.sections for each in exhibits if isinstance(each, str)

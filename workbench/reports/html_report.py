@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from engine.errors import Serious
 from engine.prose import counted
-from workbench.charts.theme import CONFIG
+from workbench.charts.theme import CONFIG, HEIGHT
 from workbench.exhibits import Exhibit, Table
 from workbench.reports.content import Report, compile_report
 from workbench.study.analysis import Analysis
@@ -80,7 +80,8 @@ def _exhibit(exhibit: Exhibit) -> str:
         footer = "".join(f'<p class="note">{escape(note)}</p>' for note in notes if note)
         kind = "short" if len(exhibit.frame) <= _ROWS_KEPT_TOGETHER else ""
         return f'<div class="{kind}"><h3>{escape(exhibit.title)}</h3>{_grid(exhibit)}{footer}</div>'
-    sized = go.Figure(exhibit).update_layout(width=_CHART_WIDTH, font_size=11, title_font_size=13)
+    height = round(0.85 * (exhibit.layout.height or HEIGHT))  # three to a page
+    sized = go.Figure(exhibit).update_layout(width=_CHART_WIDTH, height=height, font_size=11, title_font_size=13)
     return f'<div class="chart">{sized.to_html(full_html=False, include_plotlyjs=False, config=CONFIG)}</div>'
 
 
@@ -90,11 +91,14 @@ def _grid(table: Table, marked: Sequence[bool] = ()) -> str:
     row_classes = ["marked" if flag else "" for flag in marked] or [""] * len(text)
     if table.total and 0 < len(table.frame) <= _MAX_ROWS:
         row_classes[-1] = "total"
-    blocks = []
+    blocks: list[str] = []
     for headers in _column_blocks(text, numeric.keys()):
         head = "".join(f'<th class="{"number" * (h in numeric)}">{escape(h)}</th>' for h in headers)
-        cells = ("".join(_cell(row[h], h in numeric) for h in headers) for row in text.to_dict("records"))
-        rows = (f'<tr class="{kind}">{row}</tr>' for kind, row in zip(row_classes, cells, strict=True))
+        rows = (
+            f'<tr class="{kind}">{"".join(_cell(row[h], h in numeric) for h in headers)}</tr>'
+            for kind, row in zip(row_classes, text.to_dict("records"), strict=True)
+            if not blocks or any(row[h] for h in headers[1:])
+        )
         blocks.append(f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>")
     return "".join(blocks)
 

@@ -11,7 +11,6 @@ import plotly.graph_objects as go
 from engine.errors import InputError
 from workbench.charts.figures import waterfall
 from workbench.exhibits import Figure, Table
-from workbench.formats import Format, Money, amounts
 from workbench.study.analysis import Analysis
 from workbench.study.state import BASELINE
 
@@ -44,11 +43,8 @@ def figures_table(analysis: Analysis[Any]) -> Table:
         columns[name] = pd.Series({key: figure.value for key, figure in found.items()}, dtype=float)
         figures |= found
     frame = pd.DataFrame(columns).reindex(list(figures))
-    labels = {key: _label(figure) for key, figure in figures.items()}
-    formats = {
-        labels[key]: figure.show if isinstance(figure.show, Format) else amounts(frame.loc[key])
-        for key, figure in figures.items()
-    }
+    labels = {key: figure.title for key, figure in figures.items()}
+    formats = {labels[key]: figure.format_for(frame.loc[key]) for key, figure in figures.items()}
     frame = frame.rename(index=labels).rename_axis(_free_header("Figure", columns))
     return Table("Scenarios side by side", frame, note=" ".join(refusals), row_formats=formats)
 
@@ -86,11 +82,11 @@ def bridge_chart(found: Bridge) -> go.Figure:
     figure = found.figure
     return waterfall(
         f"{figure.label}: from {found.names[0]} to {found.names[1]}, one assumption at a time",
-        _label(figure),
+        figure.title,
         (found.names[0], found.start),
         found.steps,
         found.names[1],
-        figure.show if isinstance(figure.show, Format) else amounts([found.start, found.end]),
+        figure.format_for([found.start, found.end]),
     )
 
 
@@ -99,10 +95,6 @@ def _figure(analysis: Analysis[Any], key: str) -> Figure:
     if figure is None or not math.isfinite(figure.value):
         raise InputError("This figure is absent or infinite in one of the two scenarios. Choose another.")
     return figure
-
-
-def _label(figure: Figure) -> str:
-    return figure.show.label(figure.label) if isinstance(figure.show, Money) else figure.label
 
 
 def _free_header(header: str, taken: Container[str]) -> str:

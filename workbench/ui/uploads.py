@@ -44,11 +44,11 @@ def tables_panel(page: Page[Any]) -> None:
         with st.container(width=300):
             uploader(page, table)
         _table_actions(page, table)
+    if page.area.tables[table].editable:
+        st.caption("Or type here, or paste cells from Excel.")
+        table_grid(page, table)
     if table in page.study.tables:
         _reading(page, table)
-    if page.area.tables[table].editable:
-        with st.expander("Type or paste into a grid", expanded=table not in page.study.tables):
-            table_grid(page, table)
 
 
 def uploader(page: Page[Any], table: str) -> None:
@@ -122,7 +122,8 @@ def table_grid(page: Page[Any], table: str) -> None:
             return study.without_table(table)
         typed = typed.drop(columns=[f.name for f in fields.values() if not f.required and typed[f.name].isna().all()])
         apply_schema(typed, spec.schema)  # refuse now, while the typing is still on screen
-        return study.with_edited_table(table, Source.of_frame(f"typed {table}.csv", typed))
+        in_words = {field.name: field.name.replace("_", " ").capitalize() for field in spec.schema.fields}
+        return study.with_edited_table(table, Source.of_frame(f"typed {table}.csv", typed.rename(columns=in_words)))
 
     grid(page, f"{table}.grid", labelled.reindex(columns=list(fields)), fields, write, growing=True)
 
