@@ -1,0 +1,1 @@
+"""Statistics that several areas share: credibility, association, correspondence analysis and GLM solvers."""
