@@ -1,0 +1,55 @@
+"""Loss models: laws of amounts and counts, their fits, tail diagnostics, layers and annual loss distributions."""
+
+from engine.losses.annual.distribution import LossDistribution
+from engine.losses.annual.pricing import LayerPrice, compound, price_layer
+from engine.losses.fitting.counts import CountFit, fit_counts
+from engine.losses.fitting.goodness import GoodnessOfFit, goodness_of_fit
+from engine.losses.fitting.severity import SeverityFit, fit_law, fit_severity
+from engine.losses.laws.counts import Binomial, Counts, NegativeBinomial, Poisson
+from engine.losses.laws.derived import Capped, Spliced, Truncated
+from engine.losses.laws.discrete import Discrete
+from engine.losses.laws.ground_up import Gamma, LogGamma, Lognormal, Weibull
+from engine.losses.laws.severity import Severity
+from engine.losses.laws.tails import Exponential, ExponentialPareto, GeneralizedPareto, Pareto
+from engine.losses.layer import Layer
+from engine.losses.tail_plots import exponential_qq, moment_ratios, pareto_qq
+from engine.losses.thresholds import gerstengarbe, hill, suggest_threshold, tail_table
+
+__all__ = [
+    "Binomial",
+    "Capped",
+    "CountFit",
+    "Counts",
+    "Discrete",
+    "Exponential",
+    "ExponentialPareto",
+    "Gamma",
+    "GeneralizedPareto",
+    "GoodnessOfFit",
+    "Layer",
+    "LayerPrice",
+    "LogGamma",
+    "Lognormal",
+    "LossDistribution",
+    "NegativeBinomial",
+    "Pareto",
+    "Poisson",
+    "Severity",
+    "SeverityFit",
+    "Spliced",
+    "Truncated",
+    "Weibull",
+    "compound",
+    "exponential_qq",
+    "fit_counts",
+    "fit_law",
+    "fit_severity",
+    "gerstengarbe",
+    "goodness_of_fit",
+    "hill",
+    "moment_ratios",
+    "pareto_qq",
+    "price_layer",
+    "suggest_threshold",
+    "tail_table",
+]

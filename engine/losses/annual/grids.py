@@ -1,0 +1,103 @@
+"""Choosing grids, and halving their step until an answer stops moving."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from engine.errors import InputError, Serious
+from engine.losses.annual.lattice import Lattice, build_lattice
+from engine.losses.annual.model import LayerClaims
+from engine.losses.inputs import figure
+
+Answer = TypeVar("Answer")
+
+_FIRST_NODES = 512
+_MOST_NODES = {"fft": 2**21, "panjer": 2**17}
+_MOST_EXACT_NODES = {"fft": 2**18, "panjer": 2**14}
+_KEPT_NODES = 2**20
+# Where claims are smaller than the step, a halving removes only a part of the error.
+_MARGIN = 4
+
+UNSTABLE = "Panjer's recursion is unstable for this binomial count, so the Fourier transform (fft) was used instead."
+
+
+@dataclass(frozen=True)
+class Refined(Generic[Answer]):
+    answer: Answer
+    step: float
+    error: float  # the relative change over one halving of the step
+
+
+@dataclass(eq=False)
+class Grids:
+    """The lattices of one model. Which one answers a query never depends on earlier queries."""
+
+    claims: LayerClaims
+    method: str
+    given_step: float | None
+    unstable: bool = False
+    _kept: dict[tuple[float, int], Lattice] = field(default_factory=dict)
+
+    def lattice(self, span: float, halvings: int) -> Lattice:
+        step = self.step(span, halvings)
+        key = (step, math.ceil(span / step) + 2)
+        found = self._kept.get(key)
+        if found is None:
+            if sum(nodes for _, nodes in list(self._kept)) > _KEPT_NODES:
+                self._kept.clear()
+            found = self._kept[key] = build_lattice(self.claims, *key, self.method)
+            self.unstable |= found.unstable
+        return found
+
+    def step(self, span: float, halvings: int) -> float:
+        claims = self.claims
+        if self.given_step is not None:
+            return self._fitted_step(self.given_step, span) / 2**halvings
+        own = claims.own_step
+        if own is not None and span / own <= _MOST_EXACT_NODES[self.method]:
+            return own
+        step = math.ldexp(claims.unit, math.floor(math.log2(span / _FIRST_NODES / claims.unit) + 1e-9) - halvings)
+        return max(step, own or 0)
+
+    def refine(
+        self, span: float, measure: Callable[[int], Answer], change: Callable[[Answer, Answer], float], target: float
+    ) -> Refined[Answer]:
+        """Call `measure` with more and more halvings, until its relative `change` is well within the target."""
+        halvings, coarse = 1, measure(0)
+        while True:
+            fine = measure(halvings)
+            error = change(coarse, fine)
+            if self.given_step is not None:
+                # The answer is the coarse one, whose error exceeds the change: by a third, if it is of second order.
+                return Refined(coarse, self.step(span, 0), error * 4 / 3)
+            if error <= target / _MARGIN or span / self.step(span, halvings + 1) > _MOST_NODES[self.method]:
+                return Refined(fine, self.step(span, halvings), error)
+            halvings, coarse = halvings + 1, fine
+
+    def warnings(self, subject: str, error: float, target: float) -> tuple[str, ...]:
+        found = [UNSTABLE] if self.unstable else []
+        if error > target:
+            if self.given_step is not None:
+                mend = "Use a smaller step, or leave it to be chosen."
+            else:
+                mend = "Use the fft method." if self.method == "panjer" else "Check it by simulation."
+            found.append(
+                Serious(
+                    f"The grid is too coarse: {subject} may be off by {error:.2%}, over the {target:.1%} target. {mend}"
+                )
+            )
+        return tuple(found)
+
+    def _fitted_step(self, step: float, span: float) -> float:
+        """The user's step, shortened to divide the limit."""
+        limit = self.claims.layer.limit
+        if limit < math.inf:
+            step = limit / math.ceil(limit / step * (1 - 1e-12))
+        if span / step > _MOST_NODES[self.method]:
+            raise InputError(
+                f"A step of {figure(step)} needs {figure(span / step)} nodes to reach {figure(span)}, and at most "
+                f"{figure(_MOST_NODES[self.method])} are allowed. Use a larger step, or leave it to be chosen.",
+                option="step",
+            )
+        return step

@@ -1,0 +1,140 @@
+"""Compound distributions, and the pure premium of a layer."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from engine.checks import check_choice, check_number
+from engine.errors import Serious
+from engine.losses.annual.distribution import ListedLosses, LossDistribution
+from engine.losses.annual.gridded import GriddedLosses
+from engine.losses.annual.grids import Grids
+from engine.losses.annual.lattice import SAME
+from engine.losses.annual.model import LayerClaims
+from engine.losses.annual.simulation import simulate_totals
+from engine.losses.inputs import check_type, generator, whole
+from engine.losses.laws.counts import Counts
+from engine.losses.laws.derived import check_severity
+from engine.losses.laws.discrete import Discrete
+from engine.losses.laws.severity import Severity
+from engine.losses.layer import Layer
+from engine.progress import Progress
+from engine.prose import counted
+
+Method = Literal["fft", "panjer", "simulation"]
+
+_FEW_YEARS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class LayerPrice:
+    """`premium` is the initial pure premium: with the expected reinstatement premiums, it meets the expected loss."""
+
+    expected_loss: float
+    std: float
+    premium: float
+    reinstatement_factor: float
+    prob_attach: float
+    prob_exhaust: float
+    distribution: LossDistribution
+    warnings: tuple[str, ...]
+
+
+def compound(
+    counts: Counts,
+    severity: Severity,
+    *,
+    layer: Layer | None = None,
+    method: str = "fft",
+    step: float | None = None,
+    n_sims: int = 100_000,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> LossDistribution:
+    """The law of a year's total claims, or of a layer's recovery on them. Without a `step`, grids are chosen."""
+    layer = Layer(math.inf, 0) if layer is None else layer
+    check_type(counts, Counts, "counts", "a law of claim counts, such as Poisson(2)")
+    check_severity(severity, "severity")
+    _check_layer(layer)
+    check_choice(method, "method", get_args(Method))
+    step = None if step is None else check_number(step, "step", above=0)
+    n_sims, rng = whole(n_sims, "n_sims", 1), generator(seed)
+
+    claims = LayerClaims(counts, severity, layer)
+    if claims.counts.mean == 0 or claims.top <= 0:
+        return ListedLosses(Discrete([0.0]), cautions=("Under this model no claim reaches the layer: it costs 0.",))
+    if method == "simulation":
+        return _simulated(claims, n_sims, rng, progress)
+    return GriddedLosses(Grids(claims, method, step), _infinite_moments(claims))
+
+
+def price_layer(
+    counts: Counts,
+    severity: Severity,
+    layer: Layer,
+    *,
+    method: str = "fft",
+    step: float | None = None,
+    n_sims: int = 100_000,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> LayerPrice:
+    """Expected loss and pure premium, with reinstatements paid pro rata to amount (Sundt, ASTIN Bulletin, 1991)."""
+    _check_layer(layer)
+    annual = compound(
+        counts, severity, layer=layer, method=method, step=step, n_sims=n_sims, seed=seed, progress=progress
+    )
+    if isinstance(annual, GriddedLosses):
+        factor, exhaust = annual.moments.answer.reinstatement_factor, annual.exhaustion_probability()
+        warnings = annual.price_warnings
+    else:
+        assert isinstance(annual, ListedLosses)
+        factor = float(annual.law.probabilities @ layer.reinstatement_premium(annual.law.values))
+        exhaust, warnings = annual.sf(layer.capacity * (1 - SAME)), annual.warnings
+    return LayerPrice(
+        expected_loss=annual.mean,
+        std=annual.std,
+        premium=annual.mean / (1 + factor),
+        reinstatement_factor=factor,
+        prob_attach=annual.sf(0.0),
+        prob_exhaust=exhaust,
+        distribution=annual,
+        warnings=warnings,
+    )
+
+
+def _check_layer(layer: object) -> None:
+    check_type(layer, Layer, "layer", "a layer, such as Layer(4000, 1000)")
+
+
+def _infinite_moments(claims: LayerClaims) -> tuple[str, ...]:
+    if claims.top < math.inf:
+        return ()
+    if math.isinf(claims.mean):
+        return (
+            Serious("The claims have an infinite mean, and so has the annual loss. Set a limit, or cap the claims."),
+        )
+    if math.isinf(claims.variance):
+        return ("The claims have an infinite variance, so the standard deviation of the annual loss is infinite.",)
+    return ()
+
+
+def _simulated(claims: LayerClaims, n_sims: int, rng: np.random.Generator, progress: Progress | None) -> ListedLosses:
+    years = claims.layer.per_year(simulate_totals(claims, n_sims, rng, progress))
+    warnings = list(_infinite_moments(claims))
+    infinite_variance = math.isinf(claims.variance)
+    if infinite_variance:
+        warnings.append(
+            Serious(
+                "With an infinite variance, the standard error of a simulation is meaningless, and its mean and "
+                "TVaR are usually too low. Use the fft method."
+            )
+        )
+    if (hit := int(np.count_nonzero(years))) < min(_FEW_YEARS, n_sims):
+        warnings.append(
+            Serious(f"A loss occurs in only {counted(hit, 'simulated year')}. Simulate more, or use the fft method.")
+        )
+    law = Discrete(np.minimum(years, np.finfo(float).max))
+    return ListedLosses(law, n_sims, math.isinf(claims.mean), infinite_variance, tuple(warnings))

@@ -1,0 +1,133 @@
+"""Fitting a law of claim counts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special, stats
+from scipy.optimize import brentq
+
+from engine.arrays import Floats
+from engine.checks import check_choice
+from engine.errors import InputError
+from engine.losses.inputs import as_amounts, check_length, refuse_any
+from engine.losses.laws.counts import Counts, NegativeBinomial, Poisson
+
+_LEAST_EXPECTED = 5
+_LARGEST_SIZE = 1e7
+_MOST_CLASSES = 400
+
+
+@dataclass(frozen=True, eq=False)
+class CountFit:
+    """`law` is for one unit of exposure. `classes` has the chi-square test's `observed` and `expected`."""
+
+    law: Counts
+    loglik: float
+    aic: float
+    dispersion: float
+    p_value: float
+    classes: pd.DataFrame  # indexed by the least count of each class
+    warnings: tuple[str, ...]
+
+
+def fit_counts(counts: ArrayLike, family: str, *, exposure: ArrayLike | None = None) -> CountFit:
+    """Maximum likelihood, with a mean in proportion to exposure and, for the negative binomial, a common size."""
+    check_choice(family, "family", ("poisson", "negative_binomial"))
+    observed, volumes = _checked(counts, exposure, 1 if family == "poisson" else 2)
+    rate, size = float(observed.sum() / volumes.sum()), math.inf
+    warnings = [] if rate else ["No claim was observed, so the fitted frequency is 0."]
+    squares = (observed - rate * volumes) ** 2
+    dispersion = math.nan
+    if rate and observed.size > 1:
+        dispersion = float((squares / (rate * volumes)).sum()) / (observed.size - 1)
+    elif rate:
+        warnings.append("A single count says nothing of the dispersion.")
+
+    if family == "negative_binomial":
+        if (squares - observed).sum() > 1e-12 * observed.sum():
+            rate, size = _negative_binomial(observed, volumes)
+        if math.isinf(size):
+            warnings.append("The counts vary no more than Poisson counts do, so a Poisson law is fitted instead.")
+    variance = rate + rate**2 / size
+    law = NegativeBinomial(rate, variance) if variance > rate else Poisson(rate)
+    fitted = 1 if math.isinf(size) else 2
+    loglik = float(_laws(rate * volumes, size).logpmf(observed).sum())
+    classes = _classes(observed, rate * volumes, size)
+    p_value = math.nan
+    if (freedom := len(classes) - 1 - fitted) > 0:
+        statistic = ((classes["observed"] - classes["expected"]) ** 2 / classes["expected"]).sum()
+        p_value = float(stats.chi2.sf(statistic, freedom))
+    else:
+        warnings.append("There are too few counts for a chi-square test, so it has no p-value.")
+    return CountFit(law, loglik, 2 * fitted - 2 * loglik, dispersion, p_value, classes, tuple(warnings))
+
+
+def _checked(counts: ArrayLike, exposure: ArrayLike | None, needed: int) -> tuple[Floats, Floats]:
+    observed = as_amounts(counts, "counts")
+    refuse_any(observed != np.round(observed), observed, "counts", "not a whole number (an integer)")
+    if observed.size < needed:
+        raise InputError(f"Too few counts for this fit: it needs {needed}, and has {observed.size}.", option="counts")
+    if exposure is None:
+        return observed, np.ones(observed.size)
+    volumes = as_amounts(exposure, "exposure")
+    check_length(volumes, observed.size, "exposure", "count")
+    refuse_any(volumes == 0, volumes, "exposure", "not positive")
+    return observed, volumes
+
+
+def _laws(means: Floats, size: float) -> "stats.rv_discrete":
+    return stats.poisson(means) if math.isinf(size) else stats.nbinom(size, size / (size + means))
+
+
+def _negative_binomial(observed: Floats, volumes: Floats) -> tuple[float, float]:
+    """The rate and the size, from their two score equations."""
+    pairs, weights = np.unique(observed + 1j * volumes, return_counts=True)
+    counts, exposures = pairs.real, pairs.imag
+    highest = float((counts / exposures).max())
+
+    def rate_at(size: float) -> float:
+        def score(rate: float) -> float:
+            return float(weights @ ((counts - rate * exposures) / (size + rate * exposures)))
+
+        return float(brentq(score, 0, 2 * highest, xtol=1e-16 * highest, rtol=1e-14))
+
+    def size_score(log_size: float) -> float:
+        size = math.exp(log_size)
+        return float(weights @ (_digamma_step(size, counts) - np.log1p(rate_at(size) * exposures / size)))
+
+    largest = math.log(_LARGEST_SIZE * max(float(observed.mean()), 1))
+    if size_score(largest) >= 0:
+        return float(observed.sum() / volumes.sum()), math.inf
+    size = math.exp(brentq(size_score, -30, largest, xtol=1e-12))
+    return rate_at(size), size
+
+
+def _digamma_step(size: float, counts: Floats) -> Floats:
+    """digamma(size + count) - digamma(size), by its series where the two would cancel."""
+    if size < 1e3:
+        return np.asarray(special.digamma(size + counts) - special.digamma(size))
+    total = size + counts
+    return np.log1p(counts / size) + counts / (2 * size * total) + counts * (size + total) / (12 * (size * total) ** 2)
+
+
+def _classes(observed: Floats, means: Floats, size: float) -> pd.DataFrame:
+    """Classes of counts, merged upwards until each expects 5. What is left at the top joins the last one."""
+    distinct, weights = np.unique(means, return_counts=True)
+    laws = _laws(distinct, size)
+    top = float(_laws(distinct[-1:], size).isf(1 / (observed.size + 1))[0]) + 1 if means.any() else 0
+    bottom = max(float(_laws(distinct[:1], size).ppf(1 / (observed.size + 1))[0]), 0) if means.any() else 0
+    starts, passed = [0], [0.0]
+    for count in np.unique(np.linspace(bottom, top, _MOST_CLASSES).astype(int)):
+        expected = float(weights @ laws.cdf(count))
+        if observed.size - expected < _LEAST_EXPECTED:
+            break
+        if expected - passed[-1] >= _LEAST_EXPECTED:
+            starts.append(int(count) + 1)
+            passed.append(expected)
+    found = np.bincount(np.searchsorted(starts, observed, side="right") - 1, minlength=len(starts))
+    return pd.DataFrame(
+        {"observed": found, "expected": np.diff([*passed, observed.size])}, pd.Index(starts, name="from")
+    )

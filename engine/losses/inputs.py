@@ -1,0 +1,110 @@
+"""Checks on the arrays and parameters that the loss models take."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Bools, Floats
+from engine.checks import check_number
+from engine.errors import InputError
+from engine.prose import counted, quoted
+
+# A float for a number, and an array for an array.
+Values = Any
+
+
+def plain(values: ArrayLike) -> Values:
+    array = np.asarray(values)
+    return array.item() if array.ndim == 0 else array
+
+
+def figure(value: float) -> str:
+    """An amount as it reads in a sentence."""
+    return f"{value:,.0f}".replace(",", " ") if 1e4 <= abs(value) < 1e18 else f"{value:.6g}"
+
+
+def as_numbers(values: ArrayLike, option: str, *, minimum: float = -math.inf, maximum: float = math.inf) -> Floats:
+    """Numbers of any shape within the bounds. Infinity is allowed, NaN is not."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "mMc":
+            raise TypeError
+        array = array.astype(float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{quoted(option)} must hold numbers only, with no text or blank.", option=option) from error
+    if not ((array >= minimum) & (array <= maximum)).all():
+        refuse_any(np.isnan(array), array, option, "missing (NaN)")
+        refuse_any(array < minimum, array, option, "negative" if minimum == 0 else f"below {minimum:g}")
+        refuse_any(array > maximum, array, option, f"above {maximum:g}")
+    return array
+
+
+def as_amounts(values: ArrayLike, option: str = "amounts") -> Floats:
+    """A list of finite numbers, none negative."""
+    array = as_numbers(values, option, minimum=0)
+    if array.ndim != 1:
+        raise InputError(f"{quoted(option)} must be a single list of numbers.", option=option)
+    refuse_any(np.isinf(array), array, option, "infinite")
+    return array
+
+
+def refuse_any(wrong: Bools, values: Floats, option: str, fault: str) -> None:
+    if not wrong.any():
+        return
+    first, count = int(np.argmax(wrong)), int(wrong.sum())
+    value = float(values.flat[first])
+    place = f": the first is {figure(value)}, at position {first + 1}" if values.ndim else ""
+    raise InputError(
+        f"In {quoted(option)}, {counted(count, 'value is', 'values are')} {fault}{place}. "
+        f"Correct or remove {'it' if count == 1 else 'them'}.",
+        value=value,
+        option=option,
+    )
+
+
+def check_length(values: Floats, length: int, option: str, each: str) -> None:
+    if values.shape != (length,):
+        raise InputError(
+            f"{quoted(option)} has {counted(values.size, 'value')} for {counted(length, each)}. Give one for each.",
+            option=option,
+        )
+
+
+def check_enough(found: int, needed: int, purpose: str, *, above: float | None = None) -> None:
+    if found >= needed:
+        return
+    where, mend = (f" above {figure(above)}", " Lower the threshold.") if above else ("", "")
+    raise InputError(
+        f"{purpose} needs at least {counted(needed, 'amount')}{where}, "
+        f"and there {'is' if found == 1 else 'are'} {found}.{mend}",
+        option="threshold" if above else "amounts",
+    )
+
+
+def check_type(value: object, kind: type, option: str, example: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{quoted(option)} must be {example}, not {quoted(value)}.", option=option)
+
+
+def check_bound(value: object, option: str, *, above: float = 0) -> float:
+    """A limit or a cap, for which infinity means none."""
+    return math.inf if isinstance(value, Real) and value == math.inf else check_number(value, option, above=above)
+
+
+def settle(frozen: object, name: str, **bounds: Any) -> None:
+    """Check a numeric field of a frozen dataclass, and store it as a plain float."""
+    object.__setattr__(frozen, name, check_number(getattr(frozen, name), name, **bounds))
+
+
+def whole(value: object, option: str, minimum: int = 0) -> int:
+    return int(check_number(value, option, minimum=minimum, whole=True))
+
+
+def generator(seed: int | np.random.Generator) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator):
+        return seed
+    whole(seed, "seed")
+    return np.random.default_rng(int(seed))
