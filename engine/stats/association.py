@@ -52,9 +52,9 @@ def contingency(first: Ints, second: Ints, weights: Floats | None = None) -> Flo
     return cells.reshape(rows, columns).astype(float)
 
 
-def cramers_v(first: ArrayLike, second: ArrayLike, *, weights: ArrayLike | None = None) -> float:
+def cramers_v(x: ArrayLike, y: ArrayLike, *, weights: ArrayLike | None = None) -> float:
     """Cramér's V of two variables, from 0 to 1. Weights act as counts, and empty levels are dropped."""
-    codes = level_codes(first), level_codes(second)
+    codes = level_codes(x), level_codes(y)
     if len(codes[0]) != len(codes[1]):
         raise InputError(f"The two variables differ in length: {len(codes[0])} and {len(codes[1])} values.")
     return independence(contingency(*codes, _checked_weights(weights, len(codes[0])))).cramers_v
