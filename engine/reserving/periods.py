@@ -69,7 +69,9 @@ def is_calendar(periods: Sequence[Period | None]) -> bool:
 
 
 def whole_number_in(text: str) -> int | None:
-    """The number in `Dev 12`; None if there is none, or several."""
+    """The number in `Dev 12`, `12,0` or `1.2E+01`; None if there is none, or several."""
+    if re.fullmatch(r"\d+([.,]\d+)?(E[-+]\d\d?)?", text, re.I):
+        text = cell_text(float(text.replace(",", ".")))
     numbers = re.findall(r"\d+", text)
     return int(numbers[0]) if len(numbers) == 1 and len(numbers[0]) < 10 else None
 

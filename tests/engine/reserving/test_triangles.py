@@ -44,6 +44,7 @@ def test_a_clean_triangle():
     "text",
     [
         WIDE.replace("AY", ""),
+        WIDE.replace("12,24,36,48", "1.2E+01,24.0,36.00,48"),
         WIDE.replace("12,24,36,48", "N,N+1,N+2,N+3"),
         WIDE.replace("12,24,36,48", "Dev 9,Dev 10,Dev 11,Dev 12"),
         WIDE.replace("12,24,36,48", "2021,2022,2023,2024"),
@@ -56,7 +57,7 @@ def test_a_clean_triangle():
         "Age,2021,2022,2023,2024\n1,100,110,120,130\n2,180,190,230\n3,200,220\n4,210",
         "Vision,2021,2022,2023,2024\n2021,100\n2022,180,110\n2023,200,190,120\n2024,210,220,230,130",
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_wide_layouts(text):
     assert_array_equal(read(text).values, CELLS)
