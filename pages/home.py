@@ -7,6 +7,7 @@ from workbench import __version__
 from workbench.areas import AREA_KEYS, load_area
 from workbench.study.area import Area
 from workbench.ui import saved_work
+from workbench.ui.login import account_button
 from workbench.ui.navigation import area_page
 from workbench.ui.session import autosaves
 from workbench.ui.text import say
@@ -25,6 +26,7 @@ def render() -> None:
             _card(area)
     _saved_work({area.key: area.title for area in areas})
     st.caption(f"Version {__version__}. Your files stay on the machine that runs the workbench.")
+    account_button()
 
 
 def _card(area: Area) -> None:

@@ -27,9 +27,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             report(options)
         else:
+            from workbench.access import plan_access
             from workbench.server import serve
 
-            serve(port=options.port, browser=not options.no_browser, autosave_on=not options.no_autosave)
+            rules = plan_access(options.host, autosave=not options.no_autosave, anonymous=options.allow_anonymous)
+            serve(options.host, options.port, rules, browser=not options.no_browser)
     except InputError as error:
         print("workbench:", *str(error).split(), file=sys.stderr)
         return 2
@@ -42,6 +44,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next that is free")
     parser.add_argument("--no-browser", action="store_true", help="print the address, and open nothing")
     parser.add_argument("--no-autosave", action="store_true", help="write nothing to disk")
+    parser.add_argument("--host", default="127.0.0.1", metavar="H", help="beyond loopback, it needs login set up")
+    parser.add_argument("--allow-anonymous", action="store_true", help="let anyone in, without autosave")
     summary = "Compute a study without a browser, and print its headline."
     report = parser.add_subparsers(dest="command").add_parser("report", help=summary, description=summary)
     report.add_argument("study", metavar="AREA|STUDY.zip", help="an area alone uses its sample")

@@ -8,8 +8,8 @@ from engine import InputError
 from engine.tables import Field
 from tests.pages.app import App, plain
 from tests.workbench.books import FRENCH
+from workbench import access
 from workbench.areas import AREA_KEYS, load_area
-from workbench.study import autosave
 from workbench.ui.grid import edited
 
 
@@ -63,7 +63,7 @@ def test_autosave_can_fail_or_be_off(private_home, monkeypatch):
     private_home.write_text("in the way")
     assert "autosave cannot be written" in App("reserving").click("pin").said("warning")
     private_home.unlink()
-    monkeypatch.setenv(autosave.SWITCH, "1")
+    monkeypatch.setattr(access, "current", access.Access(autosave=False))
     assert not App("reserving").click("pin").at.warning and not private_home.exists()
 
 

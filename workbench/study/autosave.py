@@ -18,7 +18,6 @@ from workbench.study import manifest
 from workbench.study.analysis import Analysis
 from workbench.study.state import Study
 
-SWITCH = "WORKBENCH_NO_AUTOSAVE"
 _LABEL = "label.json"
 
 
@@ -58,10 +57,6 @@ class Autosaves:
     def __init__(self, root: Path | None) -> None:
         self.root = root
 
-    @classmethod
-    def of_local_user(cls) -> "Autosaves":
-        return cls(None if os.environ.get(SWITCH) else home() / "autosave")
-
     @staticmethod
     def new_slot() -> str:
         return uuid.uuid4().hex
@@ -71,7 +66,7 @@ class Autosaves:
         if self.root is None:
             return
         folder, study = self.root / slot, analysis.study
-        for each in (self.root.parent, self.root, folder):
+        for each in (home(), self.root.parent, self.root, folder):
             each.mkdir(0o700, parents=True, exist_ok=True)
         label = json.dumps({"area": study.area.key, "name": study.name}).encode()
         if not (folder / _LABEL).exists() or (folder / _LABEL).read_bytes() != label:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from workbench import access
 from workbench.study.area import Area
 from workbench.study.autosave import Autosaves
 from workbench.study.state import Study
@@ -9,7 +10,7 @@ from workbench.study.workspace import Workspace
 
 
 def autosaves() -> Autosaves:
-    return Autosaves.of_local_user()
+    return access.current.autosaves(st.user)
 
 
 def workspace_of(area: Area) -> Workspace:
