@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import pandas as pd
@@ -29,7 +29,7 @@ class Figure:
     @property
     def title(self) -> str:
         """The label for a table or an axis, where the number stands bare."""
-        return self.show.label(self.label) if isinstance(self.show, Money) and self.show != Money() else self.label
+        return self.show.label(self.label) if isinstance(self.show, Money) and self.show.is_named else self.label
 
     def format_for(self, values: Iterable[float]) -> Format:
         return self.show if isinstance(self.show, Format) else amounts(values)
@@ -96,6 +96,16 @@ class Headline:
     verdict: str
     table: Table | None = None
     extras: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """Beside a first amount in millions, the others read in millions too."""
+        first = next((figure for figure in self.figures if isinstance(figure.show, Money)), None)
+        if first is not None and isinstance(first.show, Money) and abs(first.value) * first.show.unit >= 1e7:
+            alike = [
+                replace(figure, show=replace(figure.show, short_from=1)) if isinstance(figure.show, Money) else figure
+                for figure in self.figures
+            ]
+            object.__setattr__(self, "figures", alike)
 
     @property
     def values(self) -> dict[str, float]:

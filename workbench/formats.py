@@ -71,15 +71,22 @@ class Money:
 
     currency: str = ""
     unit: int = 1
+    short_from: int = 10  # in millions: below, amounts are written in full
 
     def __call__(self, amount: float) -> str:
         """`12.50 M €`, `1 250 000 €`: never under four digits, so that a small move shows."""
         value = amount * self.unit
-        scale, suffix = next(((s, x) for s, x in ((1e9, "bn"), (1e6, "M")) if abs(value) >= 10 * s - 0.5), (1, ""))
+        scale, suffix = next(
+            ((s, x) for s, x in ((1e9, "bn"), (1e6, "M")) if abs(value) >= self.short_from * s - 0.5), (1, "")
+        )
         if not math.isfinite(value):
             return COUNT(value)
         digits = Format(2)(value / scale) if suffix else amounts([value])(value)
         return SPACE.join(filter(None, [digits, suffix, self.currency]))
+
+    @property
+    def is_named(self) -> bool:
+        return bool(self.currency) or self.unit > 1
 
     @property
     def unit_name(self) -> str:

@@ -31,7 +31,7 @@ def headline(run, flags):
 
 def test_the_headline_goes_to_output_and_the_rest_to_errors(run):
     status, out, err = run("report reserving --data claims=ashe.csv")
-    assert status == 0 and "18.68 M" in out and "2 447 095" in out
+    assert status == 0 and "18.68 M" in out and "2.45 M" in out
     assert "Not confirmed for this data. Tail factor" in err and "warning" not in out
 
 
