@@ -15,7 +15,8 @@ Answer = TypeVar("Answer")
 _FIRST_NODES = 512
 _MOST_NODES = {"fft": 2**21, "panjer": 2**17}
 _MOST_EXACT_NODES = {"fft": 2**18, "panjer": 2**14}
-_KEPT_NODES = 2**20
+_MOST_CLAIMS = {"fft": 100_000, "panjer": 5000}
+_KEPT_NODES = 2**21
 # Where claims are smaller than the step, a halving removes only a part of the error.
 _MARGIN = 4
 
@@ -26,7 +27,7 @@ UNSTABLE = "Panjer's recursion is unstable for this binomial count, so the Fouri
 class Refined(Generic[Answer]):
     answer: Answer
     step: float
-    error: float  # the relative change over one halving of the step
+    error: float  # relative, from the change over one halving of the step
 
 
 @dataclass(eq=False)
@@ -64,19 +65,38 @@ class Grids:
         self, span: float, measure: Callable[[int], Answer], change: Callable[[Answer, Answer], float], target: float
     ) -> Refined[Answer]:
         """Call `measure` with more and more halvings, until its relative `change` is well within the target."""
-        halvings, coarse = 1, measure(0)
+        if self.given_step is not None:
+            # The answer is the coarse one, whose error exceeds the change by a third if it is of second order.
+            answer = measure(0)
+            return Refined(answer, self.step(span, 0), change(answer, measure(1)) * 4 / 3)
+        halvings = self._first_halvings(span)
+        coarse, earlier = measure(halvings), 0.0
         while True:
+            halvings += 1
             fine = measure(halvings)
             error = change(coarse, fine)
-            if self.given_step is not None:
-                # The answer is the coarse one, whose error exceeds the change: by a third, if it is of second order.
-                return Refined(coarse, self.step(span, 0), error * 4 / 3)
-            if error <= target / _MARGIN or span / self.step(span, halvings + 1) > _MOST_NODES[self.method]:
-                return Refined(fine, self.step(span, halvings), error)
-            halvings, coarse = halvings + 1, fine
+            if error <= target / _MARGIN or not self._affordable(span, halvings + 1):
+                # Once changes shrink fourfold, all those to come add up to a third of the last.
+                return Refined(fine, self.step(span, halvings), error / 3 if 3.5 * error < earlier < 4.5 * error else error)
+            coarse, earlier = fine, error
+
+    def _first_halvings(self, span: float) -> int:
+        """Two grids that both blur the claims can agree on a wrong answer, so the comparison starts finer."""
+        coarsest, halvings = self.claims.coarsest_step(span), 0
+        while self.step(span, halvings) > max(coarsest, self.claims.own_step or 0) and self._affordable(span, halvings + 2):
+            halvings += 1
+        return halvings
+
+    def _affordable(self, span: float, halvings: int) -> bool:
+        return span / self.step(span, halvings) <= _MOST_NODES[self.method]
 
     def warnings(self, subject: str, error: float, target: float) -> tuple[str, ...]:
         found = [UNSTABLE] if self.unstable else []
+        if self.claims.counts.mean > _MOST_CLAIMS[self.method] * 1.001:
+            found.append(
+                f"The accuracy of the {self.method} method is assured only up to "
+                f"{figure(_MOST_CLAIMS[self.method])} expected claims, and there are {figure(self.claims.counts.mean)}."
+            )
         if error > target:
             if self.given_step is not None:
                 mend = "Use a smaller step, or leave it to be chosen."

@@ -91,10 +91,12 @@ class Lattice:
         passed = np.append(0.0, np.cumsum(masses))
         middles = np.append(0.0, self._edges[:-1] + self.step / 2)
         smooth = np.append(self.claims.any_claim, self.survival)
-        passed_at_middles = passed[np.searchsorted(atoms, middles)]
-        at_atoms = np.interp(atoms, middles, smooth + passed_at_middles)
+        spread = smooth + passed[np.searchsorted(atoms, middles)]
+        after = np.searchsorted(middles, atoms)
+        # The density jumps at an atom, so the curve is carried on from the left and not interpolated across.
+        at_atoms = np.maximum(1.5 * spread[after - 1] - 0.5 * spread[after - 2], spread[after])
         jumps = np.column_stack([at_atoms - passed[:-1], at_atoms - passed[1:]]).ravel()
-        places = np.repeat(np.searchsorted(middles, atoms), 2)
+        places = np.repeat(after, 2)
         survival = np.minimum.accumulate(np.insert(smooth, places, jumps))
         return np.insert(middles, places, np.repeat(atoms, 2)), np.maximum(survival, 0)
 

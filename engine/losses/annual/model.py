@@ -15,6 +15,7 @@ from engine.losses.laws.severity import Severity
 from engine.losses.layer import Layer
 
 _FINEST_LATTICE = 2**20
+_MANY_CLAIMS = 20
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,24 @@ class LayerClaims:
         mean = self.claim_mean(large)
         spread = math.sqrt(self.total_variance(mean, self.claim_square(large)))
         return large + self.counts.mean * mean + math.sqrt(-2 * math.log(tail)) * spread
+
+    def coarsest_step(self, span: float) -> float:
+        """The step whose rounding of claims is small beside the spread of Z, or beside its distance from the span."""
+        if self.counts.mean < _MANY_CLAIMS:
+            return math.inf
+        claim_mean, variance = self._ordinary_year
+        total = self.counts.mean * claim_mean
+        distance = max(span - 4 * total, total - 2 * span, 0)
+        allowed = max(variance / 4, (distance / 20) ** 2) / self.counts.mean
+        # Rounding adds at most step^2/4, and at most step x mean, to the variance of a claim.
+        return max(2 * math.sqrt(allowed), allowed / claim_mean)
+
+    @cached_property
+    def _ordinary_year(self) -> tuple[float, float]:
+        """The mean of Y and the variance of Z, with claims cut at the size that is exceeded once a year."""
+        large = self.claim_exceeded(1 / self.counts.mean)
+        mean = self.claim_mean(large)
+        return mean, self.total_variance(mean, self.claim_square(large))
 
     def cell_survival(self, step: float, cells: int) -> Floats:
         """The mean of P(Y > y) over each cell: the survival function of Y on a lattice, with its mean kept."""
