@@ -81,7 +81,7 @@ class GriddedLosses(LossDistribution):
     def _span_over(self, total: float) -> float:
         """Spans come from a ladder, so that neighbouring queries share their grids."""
         unit = self._claims.unit
-        return min(math.ldexp(unit, math.ceil(math.log2(total / unit) - 1e-9)), self._claims.ceiling)
+        return min(math.ldexp(unit, math.ceil(math.log2(max(total / unit, 1e-200)) - 1e-9)), self._claims.ceiling)
 
     def _exceeding(self, span: float, totals: Floats, *, inclusive: bool = False) -> Floats:
         def measure(halvings: int) -> Floats:

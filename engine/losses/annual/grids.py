@@ -58,7 +58,9 @@ class Grids:
         own = claims.own_step
         if own is not None and span / own <= _MOST_EXACT_NODES[self.method]:
             return own
-        step = math.ldexp(claims.unit, math.floor(math.log2(span / _FIRST_NODES / claims.unit) + 1e-9) - halvings)
+        step = math.ldexp(
+            claims.unit, math.floor(math.log2(self._visible(span) / _FIRST_NODES / claims.unit) + 1e-9) - halvings
+        )
         return max(step, own or 0)
 
     def refine(
@@ -77,18 +79,27 @@ class Grids:
             error = change(coarse, fine)
             if error <= target / _MARGIN or not self._affordable(span, halvings + 1):
                 # Once changes shrink fourfold, all those to come add up to a third of the last.
-                return Refined(fine, self.step(span, halvings), error / 3 if 3.5 * error < earlier < 4.5 * error else error)
+                return Refined(
+                    fine, self.step(span, halvings), error / 3 if 3.5 * error < earlier < 4.5 * error else error
+                )
             coarse, earlier = fine, error
 
     def _first_halvings(self, span: float) -> int:
         """Two grids that both blur the claims can agree on a wrong answer, so the comparison starts finer."""
         coarsest, halvings = self.claims.coarsest_step(span), 0
-        while self.step(span, halvings) > max(coarsest, self.claims.own_step or 0) and self._affordable(span, halvings + 2):
+        while self.step(span, halvings) > max(coarsest, self.claims.own_step or 0) and self._affordable(
+            span, halvings + 2
+        ):
             halvings += 1
         return halvings
 
     def _affordable(self, span: float, halvings: int) -> bool:
-        return span / self.step(span, halvings) <= _MOST_NODES[self.method]
+        return self._visible(span) / self.step(span, halvings) <= _MOST_NODES[self.method]
+
+    def _visible(self, span: float) -> float:
+        """Cells must stay wide enough to survive being added to the retention."""
+        claims = self.claims
+        return max(span, 1e-6 * min(claims.layer.retention, claims.top), 1e-200 * claims.unit)
 
     def warnings(self, subject: str, error: float, target: float) -> tuple[str, ...]:
         found = [UNSTABLE] if self.unstable else []

@@ -29,6 +29,15 @@ class Discrete(Severity):
             array.flags.writeable = False
             object.__setattr__(self, name, array)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Discrete) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def _content(self) -> tuple[bytes, bytes]:
+        return self.values.tobytes(), self.probabilities.tobytes()
+
     @property
     def mean(self) -> float:
         return float(self.probabilities @ self.values)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.checks import check_number
+from engine.errors import InputError
 from engine.losses.inputs import Values, as_numbers, check_bound, generator, plain, whole
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -80,9 +81,13 @@ class Severity(ABC):
 
     def layer_mean(self, limit: ArrayLike, retention: ArrayLike) -> Values:
         """E min((X - retention)+, limit), the integral of S over the layer. The two arguments broadcast."""
-        bottom = as_numbers(retention, "retention", minimum=0)
-        bottom, top = np.broadcast_arrays(bottom, bottom + as_numbers(limit, "limit", minimum=0))
+        width, bottom = as_numbers(limit, "limit", minimum=0), as_numbers(retention, "retention", minimum=0)
+        try:
+            width, bottom = np.broadcast_arrays(width, bottom)
+        except ValueError as error:
+            raise InputError("Give one limit, or one for each retention.", option="limit") from error
         with np.errstate(all="ignore"):
+            top = bottom + width
             return plain(np.where(top > bottom, np.maximum(self._sf_integral(bottom, top), 0), 0.0))
 
     def layer_square(self, limit: float, retention: float) -> float:
