@@ -33,6 +33,9 @@ WRITERS: dict[str, Callable[[Analysis[Any]], bytes]] = {
 def report(options: Namespace) -> None:
     if options.out and options.out.suffix.lower() not in WRITERS:
         raise InputError(f"--out writes {listed(WRITERS, last='or')}, not {quoted(options.out.name)}.")
+    inputs = [Path(given.partition("=")[2]).expanduser() for given in options.data]
+    if options.out and options.out.exists() and any(path.exists() and path.samefile(options.out) for path in inputs):
+        raise InputError(f"--out {options.out} would overwrite a file given to --data. Choose another name.")
     study = _with_flags(_starting_study(options.study), options)
     analysis = study.analyse()
     try:

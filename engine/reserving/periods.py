@@ -43,7 +43,19 @@ def read_periods(labels: Sequence[object]) -> list[Period | None]:
     split = [_SPLIT_YEAR.fullmatch(cell_text(label)) for label in labels]
     if all(found and (int(found[2]) - int(found[1])) % 100 == 1 for found in split):  # 2011/12, 2012/13
         return [Period(12 * int(found[1]), 12) for found in split if found]
-    return [read_period(label) for label in labels]
+    periods = [read_period(label) for label in labels]
+    return _as_longer_parts(labels, periods) or periods
+
+
+def _as_longer_parts(labels: Sequence[object], periods: list[Period | None]) -> list[Period | None] | None:
+    """`2022-1` to `2022-4`, year after year, are quarters and not months; `20221` and `20222` are half-years."""
+    if not all(re.fullmatch(r"\d{4}[-/]?\d\d?|\d\d?[-/]\d{4}", cell_text(label)) for label in labels):
+        return None
+    parts = [(p.start // 12, p.start % 12 // p.months + 1) for p in periods if p and p.months and p.day is None]
+    numbers = {part for _, part in parts}
+    if len(parts) < len(labels) or len({year for year, _ in parts}) < 2 or numbers not in ({1, 2}, {1, 2, 3, 4}):
+        return None
+    return [_part_of_year(year, part, 12 // len(numbers)) for year, part in parts]
 
 
 def read_period(label: object) -> Period | None:
@@ -91,9 +103,13 @@ def spacing_grain(starts: Sequence[int]) -> int:
 
 def are_regular(periods: Sequence[Period]) -> bool:
     """Whether distinct dates are closing dates, one to a period, and not the dates of transactions."""
+    months = sorted({period.start for period in periods})
+    if len(months) < len(set(periods)):
+        return False
     days = {period.day for period in periods}
     near_ends = all(day is not None and day >= 27 for day in days)  # the last working day
-    return (len(days) == 1 or near_ends) and len({period.start for period in periods}) == len(set(periods))
+    evenly_spaced = len(months) > 3 and len(set(np.diff(months[:-1]))) == 1
+    return len(days) == 1 or near_ends or evenly_spaced
 
 
 def _from_number(number: int) -> Period | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import divide
-from engine.errors import InputError
+from engine.errors import InputError, Serious
 from engine.prose import counted
 from engine.reserving.periods import period_label
 from engine.reserving.triangles import Triangle
@@ -48,6 +48,12 @@ def merge_origins(tri: Triangle, months: int) -> Triangle:
         cells[group, delay:] += np.concatenate([tri.cells[row], settled])
     offsets, step = periods - periods[0], months // age_months
     cells[offsets[:, None] * step + np.arange(width) > tri.latest_diagonal + delays[0]] = np.nan
+    warnings = tri.warnings
+    if delays[0]:
+        first = period_label(int(periods[0]) * months, months)
+        warnings += (
+            Serious(f"Origin {first} lacks its first periods, so its early ratios are too high. Strike them out."),
+        )
     first_age = tri.ages[0] if tri.ages_in_months else age_months
     return replace(
         tri,
@@ -59,6 +65,7 @@ def merge_origins(tri: Triangle, months: int) -> Triangle:
         months=months,
         start=int(periods[0]) * months,
         ages_in_months=True,
+        warnings=warnings,
     )
 
 

@@ -106,8 +106,12 @@ class ColumnReader:
 
     def text(self, decimal: str | None) -> pd.api.extensions.ExtensionArray:
         text = self.values.text
-        if decimal == ",":  # so that a workbook's true 1.234 is never read again as thousands
-            text = pc.if_else(np.isnan(self.values.stored_numbers), text, pc.replace_substring(text, ".", ","))
+        if (fractional := np.abs(self.values.stored_numbers % 1) > 0).any():
+            # A workbook's true 1.234 may be parsed again later: write it so that it cannot pass for thousands.
+            marks = self.best_marks()
+            safe = pc.replace_substring_regex(text, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10")
+            safe = pc.replace_substring(safe, ".", decimal if decimal in marks else marks[0])
+            text = pc.if_else(fractional, safe, text)
         if self.values.blank.any():
             text = pc.if_else(self.values.blank, None, text)
         return pd.array(text.take(self.column.codes), dtype="str")

@@ -71,7 +71,7 @@ class Converter:
         else:
             numbers, misfits, expected = self._numbers_in_text()
         if whole and not misfits.any():
-            misfits, expected = np.abs(numbers - np.round(numbers)) > 0, "a whole number"
+            misfits, expected = (np.abs(numbers - np.round(numbers)) > 0) | (np.abs(numbers) > 2**53), "a whole number"
         return Converted(self._series(np.where(misfits, np.nan, numbers)), misfits, expected)
 
     def _numbers_in_text(self) -> tuple[Floats, Bools, str]:

@@ -71,8 +71,10 @@ def _header_position(sample: Grid) -> int:
     for position, count in enumerate(counts):
         if best is not None and counts[best] == counts.max():
             break
-        if _is_label_row(sample.row_values(position)):
-            best = position if best is None or count > counts[best] else best
+        if _is_label_row(cells := sample.row_values(position)):
+            # Under a nearly full row of names, a fuller row with dates in it is the first row of data.
+            is_data = best is not None and 3 * counts[best] > 2 * counts.max() and cells.is_date().any()
+            best = position if best is None or (count > counts[best] and not is_data) else best
         elif 3 * count > 2 * counts.max():
             break
     if best is None or 2 * counts[best] <= counts.max():

@@ -6,6 +6,7 @@ import pyarrow.parquet
 
 from engine.errors import InputError, blaming
 from engine.tables import limits
+from engine.tables.arrow import TEXT
 from engine.tables.cells import Grid
 from engine.tables.columns import ColumnReader, Conventions, type_columns
 from engine.tables.containers import DAMAGED, Source, source_bytes, source_name, unwrap
@@ -76,7 +77,12 @@ def _read_parquet(data: bytes) -> pd.DataFrame:
     try:
         stored = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
         limits.check_shape(stored.metadata.num_rows, stored.metadata.num_columns)
-        table = stored.read().to_pandas(date_as_object=False)
+        cells = stored.read()
+        for position, column in enumerate(cells.schema):
+            if pa.types.is_nested(column.type):  # a list is no cell: keep it as text
+                as_text = pa.array([None if cell is None else str(cell) for cell in cells[position].to_pylist()], TEXT)
+                cells = cells.set_column(position, column.name, as_text)
+        table = cells.to_pandas(date_as_object=False)
         is_row_count = table.index.names == [None] and table.index.equals(pd.RangeIndex(len(table)))
         table = table.reset_index(drop=is_row_count)
     except InputError:

@@ -34,6 +34,7 @@ def drop_totals(body: Grid, notes: list[str]) -> Grid:
     labelled = labelled_totals(body)
     possible = labelled.copy()
     possible[-1] |= len(possible) >= 3 and not body.columns[0].text_at(-1)
+    _note_inner_totals(body, possible, notes)
     if not possible.any():
         return body
     proven = np.zeros_like(possible)
@@ -52,7 +53,26 @@ def drop_totals(body: Grid, notes: list[str]) -> Grid:
             f"{counted(kept.sum(), 'row')} labelled like a total, but not the sum of the rows above, "
             f"kept as data; {_first(body, kept)}."
         )
+    if possible[-1] and not (labelled[-1] or proven[-1]) and _add_up(body, possible, share=0)[-1]:
+        notes.append(
+            f"The last row, {body.rows[-1]}, has no label and holds a sum. It was kept: delete it if it is a total."
+        )
     return body.take(~proven)
+
+
+def _note_inner_totals(body: Grid, possible: Bools, notes: list[str]) -> None:
+    """A pivot table may label its subtotals in a later column, as in `2020;Total;400`."""
+    inner = np.zeros_like(possible)
+    for column in body.columns[1:]:
+        if (labels := column.values.outlines.match(_LABEL)).any():
+            inner |= labels[column.codes] & ~possible
+    if inner.any():
+        inner[inner | possible] &= _add_up(body, inner | possible)
+    if inner.any():
+        notes.append(
+            f"{counted(inner.sum(), 'row')} with a total's label after the first column, and the sum of the rows "
+            f"above, kept as data: delete any that is a subtotal. The first is row {body.rows[inner.argmax()]}."
+        )
 
 
 def note_closing_sum(body: Grid, notes: list[str]) -> None:
@@ -65,8 +85,8 @@ def note_closing_sum(body: Grid, notes: list[str]) -> None:
         )
 
 
-def _add_up(body: Grid, possible: Bools) -> Bools:
-    """For each possible total, whether at least half of its non-zero numbers are sums of rows above."""
+def _add_up(body: Grid, possible: Bools, share: float = 0.5) -> Bools:
+    """For each possible total, whether `share` of its non-zero numbers, and one at least, are sums of rows above."""
     places = np.flatnonzero(possible)
     numbers = np.zeros(len(places))
     sums = np.zeros((2, len(places)))
@@ -74,7 +94,7 @@ def _add_up(body: Grid, possible: Bools) -> Bools:
         readings = [_amounts(column, mark) for mark in DECIMAL_MARKS]
         numbers += np.any([amounts[places] != 0 for amounts in readings], axis=0)
         sums += np.any([_is_sum(amounts, places) for amounts in readings], axis=0)
-    return (numbers > 0) & (2 * sums.max(axis=0) >= numbers)
+    return np.asarray(sums.max(axis=0) >= np.maximum(share * numbers, 1))
 
 
 def _amounts(column: Column, decimal: str) -> Floats:

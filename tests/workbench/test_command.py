@@ -13,6 +13,7 @@ from workbench.cli import main
 def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "french.csv").write_bytes(FRENCH)
+    (tmp_path / "mine.xlsx").write_bytes(FRENCH)
     (tmp_path / "ashe.csv").write_bytes(to_csv(TAYLOR_ASHE))
     (tmp_path / "dots.csv").write_text("an;1;2;3\n2021;1.000;2.000;2.200\n2022;1.000;2.100\n2023;1.000\n")
     (tmp_path / "odd.csv").write_text("origin,lag,cost\n1,1,10\n1,2,20\n2,1,10\n2,2,22\n3,1,10\n")
@@ -75,6 +76,7 @@ def test_a_study_gives_the_same_numbers_and_takes_a_new_table(run):
         ("report reserving --set grain=month", "--set grain"),
         ("report reserving --out report.pdf", ".html, .xlsx or .zip"),
         ("report reserving --out absent/report.zip", "--out"),
+        ("report reserving --data claims=mine.xlsx --out mine.xlsx", "would overwrite"),
         ("report pricing", "reserving"),
         ("report odd.csv", "not a study"),
         ("--colour", "--help"),

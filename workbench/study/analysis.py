@@ -98,7 +98,11 @@ class Analysis(Staged, ABC, Generic[Declared]):
             return apply_schema(self.raw(table), schema, source.mapping, **source.options_among(REPAIRS))
 
     def variant(self, assumptions: Assumptions) -> Self:
-        """The same tables and cache under other assumptions."""
+        """The same tables and cache under other assumptions. A stage that uses one depends on the whole study."""
+        if self._running:
+            tables = [(kind, table) for table in self.study.area.tables for kind in ("file", "source")]
+            for source in [("sample", ""), *tables, *(("assumption", name) for name in assumptions.declared())]:
+                self.read(source)
         return type(self)(self.study.with_assumptions(assumptions), self.cache)
 
     def figures(self) -> dict[str, Figure]:

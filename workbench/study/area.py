@@ -87,6 +87,7 @@ class Area:
     sections: Callable[[Any], Sequence[Section]]
     levers: Callable[[Any], Sequence[Lever]]
     underwriter_charts: Callable[[Any], Sequence[go.Figure]]
+    data_tabs: str = "the Data tab"  # where its tables are, in words
 
     def table(self, name: str) -> TableSpec:
         if name not in self.tables:

@@ -74,6 +74,8 @@ def number(page: Page[Any], name: str, **options: Any) -> None:
 
     def write(study: Study, text: str) -> Study:
         text = text.strip().removesuffix("%") if about.percent else text.strip()
+        if "%" in text:
+            raise InputError(f"{about.label} is not a percentage. Type the number itself, such as 1.05.")
         if text.lower() in ("inf", "∞"):
             return study.revise(**{name: math.inf})
         value = read_numbers([text], minimum=low, maximum=high)[0]

@@ -9,7 +9,9 @@ from engine.errors import Serious
 
 
 def escaped(text: str) -> str:
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.splitlines()))
+    # Escapes do not stop an address from becoming a link; an invisible word joiner does.
+    unlinked = re.sub(r"(?i)(?<=www)(?=\.)|(?=://)|(?<=\w@)(?=[\w-]+\.[a-z])", "\u2060", " ".join(text.splitlines()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
 
 
 def say(text: str) -> None:

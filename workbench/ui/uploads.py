@@ -1,5 +1,6 @@
 """A table's way in: upload or paste, preview, notes, reading options, column mapping and template."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -32,20 +33,25 @@ def data_sidebar(page: Page[Any]) -> None:
         if spec.required:
             uploader(page, table)
     if any(not spec.required for spec in page.area.tables.values()):
-        st.caption("Other tables, pasting and templates are in the Data tab.")
+        st.caption(f"Other tables, pasting and templates are in {page.area.data_tabs}.")
 
 
-def tables_panel(page: Page[Any]) -> None:
-    """Every table of the area, one at a time."""
-    titles = {table: spec.title for table, spec in page.area.tables.items()}
-    table = controls.view_choice(page, "table", "Table", titles)
+def tables_panel(page: Page[Any], tables: Sequence[str] | None = None) -> None:
+    """These tables, or else all of the area's, one at a time."""
+    titles = {table: page.area.tables[table].title for table in tables or page.area.tables}
+    table = next(iter(titles))
+    if len(titles) > 1:
+        table = controls.view_choice(page, f"table.{table}" if tables else "table", "Table", titles)
     caption(page.area.tables[table].help)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(width=300):
             uploader(page, table)
         _table_actions(page, table)
     if page.area.tables[table].editable:
-        st.caption("Or type here, or paste cells from Excel.")
+        own = "Or type here, or paste cells from Excel."
+        st.caption(
+            own if page.study.sample is None else "Edit the sample's table here. For your own data, upload first."
+        )
         table_grid(page, table)
     if table in page.study.tables:
         _reading(page, table)

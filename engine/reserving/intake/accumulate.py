@@ -32,17 +32,27 @@ class Placement:
         sums = np.bincount(cells, amounts[given], size)
         return np.where(np.bincount(cells, minlength=size) > 0, sums, np.nan).reshape(self.shape)
 
-    def refuse_repeats(self, amounts: Floats) -> None:
+    @property
+    def cells(self) -> Ints:
+        """Each record's cell, as one number."""
+        return self.origins.rows * self.shape[1] + np.maximum(self.ages.columns, 0)
+
+    def repeats(self, amounts: Floats) -> int:
+        """How many amounts fall in a cell that already has one."""
+        cells = self._cells(amounts)[1]
+        return len(cells) - int(np.count_nonzero(np.bincount(cells)))
+
+    def refuse_repeats(self, amounts: Floats, *, is_long: bool) -> None:
         given, cells = self._cells(amounts)
         counts = np.bincount(cells, minlength=1)
         if counts.max() > 1:
             first, second = self.file_rows[given][cells == counts.argmax()][:2]
+            cell = self.cell_name(*divmod(int(counts.argmax()), self.shape[1]))
             raise InputError(
-                f"The cumulative amount of {self.cell_name(*divmod(int(counts.argmax()), self.shape[1]))} is "
-                f"given twice, in rows {first} and {second}. Keep one, map the column that tells segments "
-                "apart, or say that the amounts are incremental.",
+                f"The amount of {cell} is given twice, in rows {first} and {second}. Keep one, or map the column that "
+                f"tells segments apart.{' Or say that the amounts are incremental.' * is_long}",
                 row=second,
-                option="cumulative",
+                option="cumulative" if is_long else None,
             )
 
     def _cells(self, amounts: Floats) -> tuple[Bools, Ints]:
@@ -54,7 +64,7 @@ class Placement:
                 row=self.file_rows[early.argmax()],
             )
         given = ~np.isnan(amounts) & (self.ages.columns >= 0)
-        return given, (self.origins.rows * self.shape[1] + self.ages.columns)[given]
+        return given, self.cells[given]
 
 
 def fall_share(cells: Floats) -> float:
@@ -72,17 +82,22 @@ def fall_share(cells: Floats) -> float:
 
 
 def guess_cumulative(cells: Floats, notes: list[str], warnings: list[str]) -> bool:
-    fall = fall_share(cells)
-    steps = divide(cells[:, 1:], cells[:, :-1])
-    often_drops = np.count_nonzero(steps < 0.9) > 0.35 * np.count_nonzero(~np.isnan(steps))
-    cumulative = fall < 0.15 or (fall < 0.45 and not often_drops)
-    reading = "cumulative" if cumulative else "incremental"
-    if 0.15 < fall < 0.7 or cells.shape[1] < 4:
-        warnings.append(
-            Serious(f"The amounts were taken as {reading}, but their shape leaves doubt. Say which they are.")
-        )
+    """Only a shape that the other reading could hardly have is taken without a serious warning."""
+    fall, width = fall_share(cells), cells.shape[1]
+    ratios = divide(cells[:, 1:], cells[:, :-1])
+    ratios = ratios[~np.isnan(ratios)]
+    dips, drops = (np.count_nonzero(ratios < bound) / max(ratios.size, 1) for bound in (0.98, 0.85))
+    cumulative = bool(fall < 0.45 and drops < 0.25)
+    if cumulative:
+        sure = (width >= 6 and dips == 0) or (width >= 8 and fall < 0.15 and drops < 0.05)
     else:
+        sure = fall > 0.7 and drops > 0.3
+    reading = "cumulative" if cumulative else "incremental"
+    if sure:
         notes.append(f"The amounts were read as {reading}, from their shape.")
+    else:
+        doubt = f"The amounts were taken as {reading}, but their shape leaves doubt. Say which they are."
+        warnings.append(Serious(doubt))
     return cumulative
 
 
@@ -102,6 +117,7 @@ def doubt_reading(cells: Floats, *, cumulative: bool) -> list[str]:
 
 def cumulate(increments: Floats, place: Placement, step: int, notes: list[str], warnings: list[str]) -> Floats:
     observed = ~np.isnan(increments)
+    _check_latest_diagonal(observed, place, step, warnings)
     past = past_cells(observed, place.origins.offsets, step)
     past[:, : observed.any(axis=0).argmax()] = False
     past[:, observed.shape[1] - observed[:, ::-1].any(axis=0).argmax() :] = False
@@ -121,15 +137,39 @@ def cumulate(increments: Floats, place: Placement, step: int, notes: list[str], 
     return np.where(past, np.nancumsum(increments, axis=1), np.nan)
 
 
+def _check_latest_diagonal(observed: Bools, place: Placement, step: int, warnings: list[str]) -> None:
+    """An absent increment is 0 up to the latest diagonal, so one misplaced cell would pass the future off as past."""
+    origins, ages = place.origins, place.ages
+    if ages.in_months and origins.months and np.diff(ages.labels).min() > origins.months:
+        raise InputError(
+            "The ages are longer than the origin periods, so the latest diagonal cannot be told. "
+            "Give valuation dates instead of ages, or cumulative amounts."
+        )
+    diagonals = origins.offsets[:, None] * step + np.arange(observed.shape[1])
+    counts = np.bincount(diagonals[observed])
+    if counts.max() < 3 or 2 * counts[-1] > counts.max():
+        return
+    row, column = np.argwhere(observed & (diagonals == len(counts) - 1))[0]
+    cell = place.cell_name(row, column)
+    doubt = f"The latest diagonal, set by {cell}, has {counted(counts[-1], 'amount')} where another has {counts.max()}."
+    if counts[-1] == 1 and len(counts) > diagonals[-1, 0] + step and not observed[-1, step:].any():
+        raise InputError(
+            f"{doubt} Correct its date or remove it; if it is right, give the other origins a 0 for that period.",
+            row=place.file_rows[(origins.rows == row) & (ages.columns == column)][0],
+        )
+    warnings.append(Serious(f"{doubt} The others were read as 0: if they are not known yet, the reserve is too low."))
+
+
 def filled_future(cells: Floats, place: Placement, *, cumulative: bool) -> tuple[Bools, str] | None:
-    """The future cells of a table that has none blank, if they hold only zeros or a repeated diagonal."""
+    """The future cells of a table, if they hold only zeros or a repeated diagonal."""
     known = ~np.isnan(cells)
     width = np.flatnonzero(known.any(axis=0)).max(initial=0) + 1
-    if not known[-1, width - 1] or width < 2:
+    if width < 2:
         return None
-    values = np.nan_to_num(cells)
-    fillings = {"zeros": values != 0}
-    if cumulative:
+    fillings = {}
+    if cumulative or known[-2:, width - 1].any():  # a few zeros at the end of a row of increments are ordinary
+        fillings["zeros"] = np.nan_to_num(cells) != 0
+    if cumulative and known[-2:, width - 1].any():
         fillings["the latest diagonal, repeated"] = known & (np.diff(cells, axis=1, prepend=0) != 0)
     for filling, telling in fillings.items():
         moves_later = telling[:, 1:].any(axis=0)

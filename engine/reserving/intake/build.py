@@ -58,18 +58,17 @@ class _Builder:
     def build(self, records: Records, value: str, cumulative: bool | None, blank_future: bool | None) -> Triangle:
         origins = timeline.origin_axis(records.origins, records.rows, self.origin_months, self.notes)
         measure, amounts = next(iter(records.amounts.items()))  # the stock of outstanding comes last
+        stated = cumulative is not None
         if measure == "outstanding":
-            cumulative = True
+            cumulative, stated = True, False
         elif cumulative is None:
             place = Placement(origins, self._ages(records, origins, False, []), records.rows)
-            cumulative = not place.ages.transactions and accumulate.guess_cumulative(
-                place.add_up(amounts), self.notes, self.warnings
-            )
-            measure = "guessed"
+            stated = place.ages.transactions and place.repeats(amounts) > 0
+            cumulative = not stated and accumulate.guess_cumulative(place.add_up(amounts), self.notes, self.warnings)
         place = Placement(origins, self._ages(records, origins, not cumulative, self.warnings), records.rows)
         sums = self._sums(records, place, cumulative, blank_future)
         first = next(iter(sums.values()))
-        if measure not in ("guessed", "outstanding"):
+        if stated:
             self.warnings += accumulate.doubt_reading(first, cumulative=cumulative)
         step = timeline.infer_step(~np.isnan(first), origins, place.ages)
         for name in [] if cumulative else sums.keys() - {"outstanding"}:
@@ -111,8 +110,13 @@ class _Builder:
         sums = {name: place.add_up(amounts) for name, amounts in records.amounts.items()}
         for name, amounts in records.amounts.items():
             _check_amounts(sums[name], place)
-            if cumulative:
-                place.refuse_repeats(amounts)
+            if cumulative or not self.claims.is_long:
+                place.refuse_repeats(amounts, is_long=self.claims.is_long)
+        if repeats := place.repeats(next(iter(records.amounts.values()))):
+            self.notes.append(
+                f"The amounts are movements: {counted(repeats, 'row')} added to another of the same cell."
+            )
+            self.warnings += _doubt_sums(self.claims, place)
         filled = accumulate.filled_future(next(iter(sums.values())), place, cumulative=cumulative)
         if filled and blank_future is None:
             raise InputError(
@@ -140,6 +144,23 @@ class _Builder:
             tri = merge_origins(tri, origin_months)
             tri = replace(tri, notes=(*tri.notes, f"The origins were added up by {GRAIN_NAMES[origin_months]}."))
         return coarsen(tri, every=age_months * tri.step // origin_months)
+
+
+def _doubt_sums(claims: ClaimsTable, place: Placement) -> list[str]:
+    """Rows of one cell may be a table pasted twice, or paid and incurred under one header."""
+    table = claims.table
+    warnings: list[str] = []
+    spare = [header for header in table.select_dtypes(["str", "category"]) if header not in claims.headers.values()]
+    for header in spare:
+        levels = table[header].groupby(place.cells).nunique()
+        if table[header].nunique() <= 6 and (levels > 1).mean() > 0.5:
+            kinds = listed(map(quoted, table[header].dropna().unique()))
+            doubt = f"Rows with {kinds} in column {quoted(header)} were added together."
+            warnings.append(Serious(f"{doubt} If they are different things, map that column as the segment."))
+    if identical := int(table[[*dict.fromkeys([*claims.headers.values(), *spare])]].duplicated().sum()):
+        doubt = f"{counted(identical, 'row')} identical to an earlier one, and added to it. Check for duplicates."
+        warnings.append(Serious(doubt) if identical > len(table) / 5 else doubt)
+    return warnings
 
 
 def _measure(cells: dict[str, Floats], value: str) -> Floats:
@@ -193,6 +214,13 @@ def _hole_notes(tri: Triangle) -> tuple[str, ...]:
     return (f"Unknown, so the ratios on either side are left out: {cells}.",)
 
 
+def _youngest_is_unfinished(tri: Triangle) -> bool:
+    age = int(tri.latest_ages[-1])
+    if tri.ages_in_months and tri.months and tri.ages[0] > 1:  # 0 and 1 label a period by its start
+        return tri.ages[age] < tri.months
+    return age + 1 < tri.step
+
+
 def _shape_warnings(tri: Triangle) -> tuple[str, ...]:
     warnings: list[str] = []
     stale = (tri.future & (tri.diagonals <= tri.latest_diagonal)).any(axis=1)
@@ -201,6 +229,13 @@ def _shape_warnings(tri: Triangle) -> tuple[str, ...]:
             Serious(
                 f"No value on the latest diagonal for origin {listed(tri.index[stale])}. The projection starts "
                 "from an older one, so the reserve includes development that is already past."
+            )
+        )
+    if _youngest_is_unfinished(tri):
+        warnings.append(
+            Serious(
+                f"Origin {tri.origins[-1]} has run for only part of its period, and is projected to the whole of it: "
+                "the reserve includes claims that have not happened yet. Prorate it, or use shorter origin periods."
             )
         )
     if tri.step <= tri.latest_ages[-1] < tri.last_age:

@@ -19,6 +19,7 @@ from engine.reserving.periods import (
 )
 from engine.reserving.triangles import Origin
 from engine.tables.cells import cell_text
+from engine.tables.dates import full_year
 
 MAX_PERIODS = 600
 _STEPS = (1, 4, 12, 2, 3, 6)
@@ -65,6 +66,7 @@ def periods_of(labels: Labels, rows: Ints, what: str) -> list[Period]:
 
 def origin_axis(origins: Labels, rows: Ints, wanted_months: int | None, notes: list[str]) -> OriginAxis:
     periods = periods_of(origins, rows, "an origin")
+    periods = _with_centuries(periods)
     months = periods[0].months
     if months == 1:
         starts = sorted({period.start for period in periods})
@@ -133,7 +135,9 @@ def ages_from_valuations(
     age_months = min(months, origins.months)
     # Each record counts at the first closing on or after its date.
     closings = ends + (closing - ends) % months
-    if closings.max() > ends.max():
+    last_day = max(periods).day or 31
+    stops_early = not transactions and min(periods).day == 31 and last_day < 21
+    if closings.max() > ends.max() or stops_early:
         warnings.append(_part_period(int(ends.max()), months))
     columns = np.where(ends[codes] < starts, -1, (closings[codes] - starts) // age_months)
     check_size(int(columns.max()) + 1, "ages", "development_grain")
@@ -145,10 +149,15 @@ def infer_step(observed: Bools, origins: OriginAxis, ages: AgeAxis) -> int:
     """The number of ages to an origin period under which the cells observed fill the past best."""
     if ages.step is not None or not observed.any():
         return ages.step or 1
-    steps = [step for step in _STEPS if origins.months is None or origins.months % step == 0]
-    if ages.in_months and origins.months:  # the spacing of the ages breaks a tie
-        steps.sort(key=lambda step: step * (ages.labels[1] - ages.labels[0]) != origins.months)
-    return min(steps, key=lambda step: past_cells(observed, origins.offsets, step).sum())
+    if ages.in_months and origins.months:
+        return max(origins.months // int(np.diff(ages.labels).min()), 1)
+
+    def size_of_past(step: int) -> int:
+        diagonals = origins.offsets[:, None] * step + np.arange(observed.shape[1])
+        latest = np.sort(diagonals[observed])[-2:][0]  # one stray cell must not decide
+        return int(((diagonals <= latest) | observed).sum())
+
+    return min((step for step in _STEPS if origins.months is None or origins.months % step == 0), key=size_of_past)
 
 
 def past_cells(observed: Bools, offsets: Ints, step: int) -> Bools:
@@ -164,6 +173,14 @@ def check_size(count: int, what: str, option: str) -> None:
             "Look for a mistyped date or age, or choose longer periods.",
             option=option,
         )
+
+
+def _with_centuries(periods: list[Period]) -> list[Period]:
+    """98, 99, 00, 01 are years, and would otherwise sort the wrong way round."""
+    numbers = {period.start for period in periods}
+    if periods[0].months is None and {99, 0} <= numbers and all(0 <= n < 40 or 60 <= n < 100 for n in numbers):
+        return [Period(12 * full_year(f"{period.start:02d}"), 12) for period in periods]
+    return periods
 
 
 def _valuation_rhythm(ends: Ints, least_months: int) -> tuple[int, int]:

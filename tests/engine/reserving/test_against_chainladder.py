@@ -4,12 +4,14 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from engine import InputError
 from engine.reserving import chain_ladder, mack, triangle
+from engine.reserving.intake.accumulate import guess_cumulative
 from engine.tables import read_table
 from tests.engine.reserving.finite import METHODS, check_every_method
 from tests.needs import need
@@ -60,3 +62,16 @@ def test_quarterly_ages_agree_with_chainladder(data_folder):
 
     ours = triangle(read_table(data_folder / "quarterly.csv"))
     assert chain_ladder(ours).reserve == approx(cl.Chainladder().fit(cl.load_sample("quarterly")["paid"]).ibnr_.sum())
+
+
+@pytest.mark.parametrize("size", [4, 5, 6, 8, 10])
+def test_on_schedule_p_a_wrong_guess_of_cumulative_is_never_quiet(data_folder, size):
+    table = pd.read_csv(data_folder / "clrd.csv").query(f"AccidentYear > {1997 - size}")
+    squares = table.set_index(["GRCODE", "LOB", "AccidentYear", "DevelopmentLag"])["CumPaidLoss"].unstack()
+    books = [cells for cells in squares.to_numpy().reshape(-1, size, size) if np.nanmin(cells) > 0]
+    for cumulative, shapes in ((True, books), (False, [np.diff(cells, prepend=0) for cells in books])):
+        doubts = [[] for _ in shapes]
+        right = np.array(
+            [guess_cumulative(*each, [], doubt) == cumulative for *each, doubt in zip(shapes, doubts, strict=True)]
+        )
+        assert right.mean() > 0.8 and all(doubt for doubt, is_right in zip(doubts, right, strict=True) if not is_right)

@@ -122,7 +122,7 @@ def transactions(last_month):
 
 
 def test_transactions_at_a_chosen_grain():
-    tri = triangle(transactions(12), cumulative=None)
+    tri = triangle(transactions(12), cumulative=False)
     assert_array_equal(tri.values, CELLS)
     assert (tri.grain, tri.warnings) == ("year", ())
     assert serious(triangle(transactions(6), cumulative=False), "part-way through a year")
@@ -236,3 +236,60 @@ def test_paid_against_incurred():
     assert "never fall" in growing[0] and "33%" in growing[1]
     with pytest.raises(InputError, match="same origins"):
         pair_warnings(paid, triangle(paid.values.iloc[1:]))
+
+
+def book(size=8, origins=None):
+    """Increments that halve from age to age, in long form."""
+    rows, ages = np.nonzero(np.indices((size, size)).sum(axis=0) < size)
+    origin = 2016 + rows if origins is None else np.array(origins)[rows]
+    return pd.DataFrame({"origin": origin, "lag": ages, "paid": (1000 + 10 * rows) * 0.5**ages})
+
+
+def test_closings_on_irregular_days_are_not_transactions():
+    table = book().assign(paid=lambda t: t.groupby("origin")["paid"].cumsum())
+    years = table["origin"] + table.pop("lag")
+    tri = triangle(
+        table.assign(valuation=pd.to_datetime({"year": years, "month": 12, "day": years - 2000})), cumulative=None
+    )
+    assert_array_equal(tri.values, triangle(book(), cumulative=False).values)
+
+
+@pytest.mark.parametrize("stray", [(2020, 4, 15), (2023, 7, 0), (2021, 11, 5)])
+def test_a_stray_increment_does_not_pass_the_future_off_as_past(stray):
+    table = pd.concat([book(), pd.DataFrame([stray], columns=book().columns)], ignore_index=True)
+    with pytest.raises(InputError, match=rf"row 38: .*origin {stray[0]}|future"):
+        triangle(table, cumulative=False)
+
+
+@pytest.mark.parametrize(
+    "origins",
+    [
+        [202201, 202202, 202203, 202204, 202301, 202302, 202303, 202304],
+        [f"{year}-{quarter}" for year in (2022, 2023) for quarter in (1, 2, 3, 4)],
+        [20201, 20202, 20211, 20212, 20221, 20222, 20231, 20232],
+        ["96", "97", "98", "99", "00", "01", "02", "03"],
+    ],
+)
+def test_origins_are_placed_by_the_whole_set_of_labels(origins):
+    tri = triangle(book(origins=origins), cumulative=False)
+    assert_array_equal(tri.values, triangle(book(), cumulative=False).values)
+
+
+def test_part_years_are_serious():
+    table = book(12, pd.period_range("2020Q3", periods=12, freq="Q"))
+    assert triangle(table, cumulative=False).warnings == ()
+    yearly = triangle(table, cumulative=False, grain="year")
+    assert serious(yearly, "2023 has run for only part") and serious(yearly, "2020 lacks its first")
+
+
+def test_zeros_in_the_future_are_seen_without_the_last_corner():
+    with pytest.raises(InputError, match="future"):
+        read("AY,1,2,3,4\n2021,100,180,200,210\n2022,110,190,220,0\n2023,120,230,0,0\n2024,130,,,\n")
+
+
+def test_rows_that_may_not_belong_together_are_not_added_in_silence():
+    assert serious(triangle(pd.concat([book()] * 2), cumulative=False), "identical")
+    mixed = pd.concat([book().assign(type="Paid"), book().assign(type="Incurred")])
+    assert serious(triangle(mixed, cumulative=False), 'column "type"')
+    with pytest.raises(InputError, match="given twice"):
+        read(WIDE + "2022,1,2,3,\n", cumulative=False)

@@ -250,3 +250,20 @@ def test_any_amount_survives_any_convention(cents, marks):
 def test_any_text_gives_a_table_or_a_refusal(pieces):
     with suppress(InputError):
         assert len(read("".join(pieces))) > 0
+
+
+def test_a_first_row_of_dates_with_a_remark_is_not_the_header():
+    table = read("id;start;end;\nP1;2020-01-01;2020-12-31;check\nP2;2020-02-01;2021-01-31;\n")
+    assert list(table.columns) == ["id", "start", "end", "column_4"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year;line;paid\n2020;A;100\n2020;B;300\n2020;Total;400\n",
+        "line;paid;a;b\nA;100;0,5;0,2\nB;300;0,7;0,3\n;400;0,65;0,28\n",
+    ],
+)
+def test_a_sum_that_is_kept_is_noted(text):
+    table = read(text)
+    assert len(table) == 3 and "delete" in table.attrs["notes"][0]

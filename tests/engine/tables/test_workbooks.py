@@ -29,8 +29,9 @@ def test_true_numbers_and_dates_fit_every_convention():
     assert table["date"].tolist() == [pd.Timestamp("2024-03-04"), pd.Timestamp("2024-05-06")]
 
 
-def test_a_true_number_in_a_text_column_is_not_read_again_as_thousands():
-    table = read_table(workbook(rows=[*ROWS, ["C", None, "unknown"]]), decimal=",")
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_a_true_number_in_a_text_column_is_not_read_again_as_thousands(decimal):
+    table = read_table(workbook(rows=[*ROWS, ["C", None, "unknown"]]), decimal=decimal)
     kept = apply_schema(table, Schema([Field("paid", "number")]), drop_invalid=True)
     assert kept["paid"].tolist() == [1.234, 2000.5]
 

@@ -10,7 +10,7 @@ from workbench.study import analysis as analysis_module
 from workbench.study import scenarios
 from workbench.study.autosave import Autosaves
 from workbench.study.sources import Source
-from workbench.study.stages import Cache
+from workbench.study.stages import Cache, stage
 from workbench.study.state import Study
 from workbench.study.workspace import Workspace
 
@@ -72,6 +72,17 @@ def test_a_stage_runs_again_only_when_something_that_it_read_changes(monkeypatch
             bad.analyse(cache).headline()
         assert caught.value.table == "claims"
     assert len(reads) == 3
+
+
+def test_a_stage_that_uses_a_variant_is_never_stale():
+    class WithVariant(RESERVING.analysis):
+        @stage
+        def shocked(self):
+            return self.variant(self.study.assumptions.revise(tail=1.1)).mack().reserve
+
+    cache, study = Cache(), own_study()
+    studies = [study, study.revise(last=3), study.with_table("claims", NEXT_YEAR)]
+    assert len({WithVariant(each, cache).shocked() for each in studies}) == 3
 
 
 def test_the_bridge_moves_one_assumption_at_a_time_and_adds_up():
