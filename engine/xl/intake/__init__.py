@@ -1,0 +1,1 @@
+"""A cedant's tables, checked and turned into arrays."""

@@ -1,0 +1,181 @@
+"""A programme of layers: reading it, checking it, and simulating all its layers on the same claims."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.checks import check_number
+from engine.errors import InputError, Serious, blaming
+from engine.losses import Layer, LossDistribution
+from engine.losses.inputs import figure
+from engine.prose import quoted
+from engine.tables.cells import cell_text
+from engine.tables.headers import fold
+from engine.tables.provenance import file_rows
+from engine.tables.schema import convert_column
+from engine.xl.burning import ROUNDING, layer_name
+from engine.xl.clause import Stability
+from engine.xl.intake.schemas import canonical, header
+from engine.xl.models import Model
+
+_UNLIMITED = re.compile(r"(illimite|unlimited|unl|ill|inf|infini|infinite|infinity)e?s?(free|gratuite?s?)?")
+_NO_REINSTATEMENT = ("0", "none", "nil", "no", "aucune", "sans")
+_REINSTATEMENT = re.compile(
+    r"[\s,;+/]*(?:and|et)?\s*(\d{1,2})\s*"
+    r"(?:(?:@|à|at|x)\s*(\d+(?:[.,]\d+)?(?=\s*%)|\d+(?:\.\d+)?)\s*(%?)|free|gratuite?s?)",
+    re.IGNORECASE,
+)
+_SIMULATED_CLAIMS = 3_000_000
+_MOST_YEARS, _LEAST_YEARS = 100_000, 2_000
+
+
+@dataclass(frozen=True)
+class Cover:
+    """A layer of a slip. `share` is the reinsurer's line, and `quoted_rate` a share of the subject premium."""
+
+    limit: float
+    retention: float
+    aad: float = 0.0
+    aal: float = math.inf
+    reinstatements: tuple[float, ...] | None = None
+    share: float = 1.0
+    quoted_rate: float | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        self.layer  # noqa: B018 (it checks the terms)
+        check_number(self.share, "layers", minimum=0, maximum=1, label="A layer's share")
+        if self.quoted_rate is not None:
+            check_number(self.quoted_rate, "layers", minimum=0, maximum=1, label="A quoted rate")
+
+    @property
+    def layer(self) -> Layer:
+        return Layer(self.limit, self.retention, self.aad, self.aal, self.reinstatements)
+
+
+@dataclass(frozen=True, eq=False)
+class ProgrammeYears:
+    """Simulated years of the claims above the model's threshold, at 100%."""
+
+    years: int
+    gross: LossDistribution
+    ceded: LossDistribution
+    net: LossDistribution
+    warnings: tuple[str, ...]
+
+
+def read_programme(programme: pd.DataFrame) -> tuple[Cover, ...]:
+    with blaming(file=programme.attrs.get("name"), table="programme"):
+        table = canonical(programme, "programme")
+        table = table.reindex(columns=[*Cover.__annotations__])
+        limits, aals = _bounds(table, "limit"), _bounds(table, "aal")
+        shares, quotes = _fractions(table["share"]), _fractions(table["quoted_rate"])
+        covers = []
+        for place, row in enumerate(table.to_dict("records")):
+            try:
+                cover = Cover(
+                    limit=float(limits[place]),
+                    retention=row["retention"],
+                    aad=0.0 if pd.isna(row["aad"]) else row["aad"],
+                    aal=float(aals[place]) or math.inf,  # slips write 0 for none
+                    reinstatements=read_reinstatements(cell_text(row["reinstatements"])),
+                    share=1.0 if np.isnan(shares[place]) else float(shares[place]),
+                    quoted_rate=None if np.isnan(quotes[place]) else float(quotes[place]),
+                    name=cell_text(row["name"]),
+                )
+            except InputError as error:
+                raise InputError(error.message, row=file_rows(table)[place]) from error
+            covers.append(cover)
+        if not covers:
+            raise InputError("The programme has no layer. Give at least one.")
+        return tuple(covers)
+
+
+def is_unlimited(text: str) -> bool:
+    return not fold(text) or bool(_UNLIMITED.fullmatch(fold(text)))
+
+
+def read_reinstatements(text: str) -> tuple[float, ...] | None:
+    """`1@100%, 1@50%` gives (1, 0.5). Blank is unlimited and free."""
+    if is_unlimited(text):
+        return None
+    if fold(text) in _NO_REINSTATEMENT:
+        return ()
+    if _REINSTATEMENT.sub("", text).strip(" ."):
+        raise InputError(
+            f"The reinstatements {quoted(text)} cannot be read. Write their number and rate, as in 1@100%, 1@50%; "
+            'or "none"; or leave them blank if they are unlimited and free.'
+        )
+    rates: list[float] = []
+    for count, rate, percent in _REINSTATEMENT.findall(text):
+        number = float(rate.replace(",", ".") or 0)
+        rates += [number / 100 if percent or number > 3 else number] * int(count)
+    return tuple(rates)
+
+
+def reinstatements_text(rates: Sequence[float] | None) -> str:
+    if rates is None:
+        return ""
+    return ", ".join(f"{len(list(run))}@{100 * rate:.6g}%" for rate, run in groupby(rates)) or "none"
+
+
+def tower_warnings(layers: Sequence[Layer]) -> list[str]:
+    warnings: list[str] = []
+    for lower, upper in pairwise(sorted(layers, key=lambda layer: layer.retention)):
+        top = lower.retention + lower.limit
+        if top * ROUNDING < upper.retention:
+            warnings.append(f"The programme has a gap from {figure(top)} to {figure(upper.retention)}.")
+        elif top > upper.retention * ROUNDING:
+            warnings.append(Serious(f"{layer_name(lower)} and {layer_name(upper)} overlap: the totals count both."))
+    return warnings
+
+
+def simulate_programme(model: Model, layers: Sequence[Layer], stable: Stability, *, seed: int = 0) -> ProgrammeYears:
+    """One set of simulated claims goes through every layer."""
+    indexed = [stable.indexed(layer) for layer in layers]
+    for layer in indexed:
+        model.check_reaches(layer)
+    years = int(min(_SIMULATED_CLAIMS / max(model.frequency, 1), _MOST_YEARS))
+    if years < _LEAST_YEARS:
+        raise InputError("The model has too many claims a year to simulate. Raise the threshold.", option="threshold")
+    rng = np.random.default_rng(seed)
+    year_of = np.repeat(np.arange(years), model.counts.sample(years, seed=rng))
+    amounts = np.minimum(model.capped.sample(year_of.size, seed=rng), 1e100)
+    gross, ceded = np.bincount(year_of, amounts, years), np.zeros(years)
+    for layer in indexed:
+        hit = amounts > layer.retention
+        ceded += layer.per_year(np.bincount(year_of[hit], layer.per_claim(amounts[hit]), years))
+    warnings = []
+    if math.isinf(model.capped.variance):
+        moment = "mean" if math.isinf(model.capped.mean) else "variance"
+        warnings.append(
+            Serious(
+                f"The claims have an infinite {moment}, so simulated means and TVaRs of unlimited amounts are "
+                "unreliable, and usually too low. The quantiles hold."
+            )
+        )
+    law_of = LossDistribution.from_years
+    return ProgrammeYears(years, law_of(gross), law_of(ceded), law_of(np.maximum(gross - ceded, 0)), tuple(warnings))
+
+
+def _bounds(table: pd.DataFrame, name: str) -> Floats:
+    """A blank or a word for unlimited is infinity."""
+    title = header(table, name)
+    unlimited = np.array([is_unlimited(cell_text(cell)) for cell in table[name]], bool)
+    bounds = np.full(len(table), np.inf)
+    if not unlimited.all():
+        limited = table.loc[~unlimited, [name]].rename(columns={name: title})
+        bounds[~unlimited] = convert_column(limited, title, "number", [])
+    return bounds
+
+
+def _fractions(column: pd.Series) -> Floats:
+    """A column with a number above 1 is in percent."""
+    values = column.to_numpy(float, na_value=np.nan)
+    return np.asarray(values / 100 if (values > 1).any() else values)
