@@ -1,0 +1,277 @@
+"""All treaties written on the same events: the event loss table, exceedance curves, capital and who drives it.
+
+Given the event, treaties are independent. Amounts are at the reinsurer's shares, gross of reinstatement premiums.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from engine.arrays import Floats, Ints
+from engine.catlife.book_years import BookYears
+from engine.catlife.event_cost import KEPT_CELLS
+from engine.catlife.events import Catalogue, read_catalogue
+from engine.catlife.grids import ceded, common_cells
+from engine.catlife.lattice import add_laws, distinct, sharing, trimmed, widened
+from engine.catlife.model import Model
+from engine.catlife.occurrences import UNTOUCHED, TowerCost, occurrences_of
+from engine.catlife.pricing import annual_terms, check_treaty
+from engine.catlife.treaty import Treaty
+from engine.checks import check_number
+from engine.errors import InputError, Serious
+from engine.losses import LossDistribution
+from engine.losses.inputs import figure
+from engine.progress import Progress
+from engine.prose import listed
+
+RETURN_PERIODS = (10, 20, 50, 100, 200, 250, 500, 1000)
+CAPITAL_PERIOD = 200
+MOST_YEARS = 5_000_000
+_YEARS_PER_PERIOD = 10
+_MOST_EXACT_CELLS, _CELLS = 8192, 4096
+_OCCURRENCES_AT_ONCE = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Accumulation:
+    """`elt`, `oep_curve` and the column `oep` are before annual terms; all else is after them.
+
+    `ep` also bounds each simulated loss by a 95% interval. `contributions` also has `capital_change`, what the
+    capital would do without the treaty. `years` holds the book's loss in each simulated year.
+    """
+
+    ep: pd.DataFrame
+    elt: pd.DataFrame
+    expected_loss: float
+    var_200: float
+    capital: float
+    contributions: pd.DataFrame
+    oep_curve: pd.DataFrame
+    years: Floats
+    warnings: tuple[str, ...]
+
+
+def accumulate(
+    catalogue: pd.DataFrame,
+    treaties: Sequence[Treaty],
+    *,
+    return_periods: Sequence[float] = RETURN_PERIODS,
+    n_sims: int = 200_000,
+    seed: int = 0,
+    sd_ratio: float = 1.1,
+    all_hit: float = 0.9,
+    disability_ratio: float = 0.1,
+    progress: Progress | None = None,
+) -> Accumulation:
+    """The largest event of a year (OEP) and the expected loss are computed; the year's total (AEP) is simulated."""
+    model = Model(sd_ratio=sd_ratio, all_hit=all_hit, disability_ratio=disability_ratio)
+    return accumulate_book(read_catalogue(catalogue), treaties, model, return_periods, n_sims, seed, progress)
+
+
+def accumulate_book(
+    catalogue: Catalogue,
+    treaties: Sequence[Treaty],
+    model: Model,
+    return_periods: Sequence[float] = RETURN_PERIODS,
+    n_sims: int = 200_000,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Accumulation:
+    treaties = [check_treaty(each) for each in (treaties if isinstance(treaties, Iterable) else [treaties])]
+    if not treaties:
+        raise InputError("The book has no treaty. Give at least one.", option="treaties")
+    periods = list(return_periods)
+    for period in periods:
+        check_number(period, "return_periods", above=1, label="A return period")
+    n_sims = int(check_number(n_sims, "n_sims", minimum=1, maximum=MOST_YEARS, whole=True, label="Simulated years"))
+    years = BookYears(treaties, n_sims, int(check_number(seed, "seed", minimum=0, whole=True, label="The seed")))
+    book = _Book(catalogue, treaties, model)
+    book.run(years, progress)
+    by_treaty = [years.annual(position, tower.costs) for position, tower in enumerate(book.towers)]
+    total = sum(by_treaty, np.zeros(n_sims))
+    contributions = _contributions(by_treaty, total, book.expected_losses()).set_axis(treaty_names(treaties))
+    expected, var_200 = float(contributions["expected_loss"].sum()), _value_at_risk(total, CAPITAL_PERIOD)
+    curve = book.oep_curve()
+    ep = _ep_table(curve, total, periods)
+    warnings = [*book.warnings(ep["oep"].to_numpy()), *_too_few_years([*periods, CAPITAL_PERIOD], n_sims)]
+    return Accumulation(
+        ep, book.elt(), expected, var_200, var_200 - expected, contributions, curve, total, tuple(warnings)
+    )
+
+
+def scenario_losses(catalogue: Catalogue, treaties: Sequence[Treaty], model: Model) -> pd.DataFrame:
+    """For each event and each treaty that it hits: the mean loss and its 90% quantile, before annual terms."""
+    found = []
+    for name, treaty in zip(treaty_names(treaties), treaties, strict=True):
+        countries = catalogue.events["country"]
+        own = catalogue.where(countries.isna() | (countries == treaty.country) | (treaty.country is None))
+        if (rows := np.flatnonzero(own.seen_by(treaty))).size:
+            tower = TowerCost(own, treaty, model, rows, KEPT_CELLS)
+            laws = tower.laws(tower.kind_of)
+            reached = np.count_nonzero(np.cumsum(laws[:, ::-1], axis=1) > 0.1 * (1 + 1e-9), axis=1)
+            losses = {"mean": laws @ tower.reinsured, "loss_90": np.append(0.0, tower.reinsured)[reached]}
+            found.append(own.events.iloc[rows].assign(treaty=name, **losses))
+    return pd.concat(found, ignore_index=True) if found else pd.DataFrame()
+
+
+def treaty_names(treaties: Sequence[Treaty]) -> pd.Index:
+    names, met = [], Counter[str]()
+    for position, treaty in enumerate(treaties, 1):
+        name = treaty.name or f"Treaty {position}"
+        met[name] += 1
+        names.append(name if met[name] == 1 else f"{name} ({met[name]})")
+    return pd.Index(names, name="treaty")
+
+
+class _Book:
+    """One pass over the distinct occurrences, which gathers all that the results need."""
+
+    def __init__(self, catalogue: Catalogue, treaties: Sequence[Treaty], model: Model) -> None:
+        self._catalogue, self._treaties = catalogue, treaties
+        self._occurrences = occurrences_of(catalogue, treaties)
+        self.towers = [
+            TowerCost(catalogue, treaty, model, rows, KEPT_CELLS // len(treaties))
+            for treaty, rows in zip(treaties, self._occurrences.rows.T, strict=True)
+        ]
+        self._kinds, self._places = distinct(np.column_stack([tower.kind_of for tower in self.towers]))
+        self._rates = np.bincount(self._places, self._occurrences.rates)
+        self._mean, self._variance, self._log_spared, self._largest = np.zeros((4, len(self._kinds)))
+        self._cost_rates = [np.zeros(len(tower.costs)) for tower in self.towers]
+        self._top = float(sum(tower.reinsured[-1] for tower in self.towers))
+        exact = common_cells(np.concatenate([tower.reinsured for tower in self.towers]), self._top)
+        self._exact = exact <= _MOST_EXACT_CELLS or len(treaties) == 1
+        self._cells = exact if exact <= _MOST_EXACT_CELLS else _CELLS
+        positions = [tower.reinsured * self._cells / self._top for tower in self.towers]
+        self._to_book = [sharing(each, min(math.ceil(each[-1]), self._cells)) for each in positions]
+        self._loss_rates = np.zeros(self._cells + 1)
+
+    def run(self, years: BookYears, progress: Progress | None) -> None:
+        for start in range(0, len(self._kinds), _OCCURRENCES_AT_ONCE):
+            batch = np.arange(start, min(start + _OCCURRENCES_AT_ONCE, len(self._kinds)))
+            years.start_batch(self._rates[batch])
+            book = np.ones((len(batch), 1))
+            for position, tower in enumerate(self.towers):
+                if progress:
+                    done = (start + len(batch) * position / len(self.towers)) / len(self._kinds)
+                    progress(done, "Running the events through the treaties")
+                if (hit := np.flatnonzero(self._kinds[batch, position] != UNTOUCHED)).size:
+                    kinds, places = distinct(self._kinds[batch[hit], position])
+                    laws = tower.laws(kinds)[places]
+                    self._tally(position, batch[hit], laws)
+                    years.draw(position, hit, laws)
+                    if len(self.towers) > 1:
+                        book = self._joined(book, hit, position, laws)
+            self._loss_rates[: book.shape[1]] += self._rates[batch] @ book
+
+    def expected_losses(self) -> Floats:
+        return np.array(
+            [
+                sum(
+                    share * annual_terms(ceded(tower.costs, layer), rates, layer).expected_loss
+                    for layer, share in zip(treaty.layers, treaty.shares, strict=True)
+                )
+                for treaty, tower, rates in zip(self._treaties, self.towers, self._cost_rates, strict=True)
+            ]
+        )
+
+    def elt(self) -> pd.DataFrame:
+        moments = {
+            "mean": self._mean,
+            "std": np.sqrt(self._variance),
+            "chance_of_loss": np.abs(np.expm1(self._log_spared)),
+            "max_loss": self._largest,
+        }
+        events = {"event_id": self._occurrences.event_ids, "rate": self._occurrences.rates}
+        return pd.DataFrame(events | {name: values[self._places] for name, values in moments.items()})
+
+    def oep_curve(self) -> pd.DataFrame:
+        """The chance that a year's largest event costs more than each loss."""
+        if len(self.towers) == 1:
+            losses, places = np.unique(np.append(0.0, self.towers[0].reinsured), return_inverse=True)
+            rates = np.bincount(places, np.append(0.0, self._cost_rates[0]))
+        else:
+            losses, rates = np.arange(self._cells + 1) * self._top / self._cells, self._loss_rates
+        above = np.append(np.cumsum(rates[:0:-1])[::-1], 0.0)
+        return pd.DataFrame({"loss": losses, "probability": np.abs(np.expm1(-above))})
+
+    def warnings(self, oep: Floats) -> list[str]:
+        warnings: list[str] = []
+        for name, treaty, tower in zip(treaty_names(self._treaties), self._treaties, self.towers, strict=True):
+            own = [*treaty.warnings, *self._catalogue.warnings_for(treaty), *tower.warnings]
+            warnings += [type(warning)(f"{name}: {warning}") for warning in own]
+        step = self._top / self._cells
+        if not self._exact and (oep < 50 * step).any():
+            warnings.append(f"Losses from one event are read in steps of {figure(step)}, which blurs the small ones.")
+        return warnings
+
+    def _tally(self, treaty: int, occurrences: Ints, laws: Floats) -> None:
+        losses = self.towers[treaty].reinsured
+        mean = laws @ losses
+        self._mean[occurrences] += mean
+        self._variance[occurrences] += np.maximum(laws @ losses**2 - mean**2, 0)
+        self._log_spared[occurrences] += np.log1p(-np.minimum(laws.sum(axis=1), 1 - 1e-16))
+        self._largest[occurrences] += np.where(laws > 0, losses, 0).max(axis=1)
+        self._cost_rates[treaty] += self._rates[occurrences] @ laws
+
+    def _joined(self, book: Floats, hit: Ints, treaty: int, laws: Floats) -> Floats:
+        """The laws of the book's loss, with one more treaty."""
+        own = trimmed(laws @ self._to_book[treaty])
+        own[:, 0] = np.maximum(1 - own[:, 1:].sum(axis=1), 0)
+        joined = add_laws(book[hit], own, self._cells)
+        book = widened(book, max(book.shape[1], joined.shape[1]))
+        book[hit] = widened(joined, book.shape[1])
+        return book
+
+
+def _value_at_risk(years: Floats, period: float) -> float:
+    """The lower quantile at 1 - 1/period, if enough years lie beyond it."""
+    if period > len(years) / _YEARS_PER_PERIOD:
+        return math.nan
+    rank = max(math.ceil(len(years) * (1 - 1 / period) - 1e-7) - 1, 0)
+    return float(np.partition(years, rank)[rank])
+
+
+def _ep_table(curve: pd.DataFrame, years: Floats, periods: Sequence[float]) -> pd.DataFrame:
+    ordered, rows = np.sort(years), []
+    annual, count = LossDistribution.from_years(ordered), len(years)
+    for period in periods:
+        level = 1 - 1 / period
+        oep = curve["loss"].iloc[int(np.argmax(curve["probability"].to_numpy() <= (1 + 1e-12) / period))]
+        simulated = [math.nan] * 4
+        if period <= count / _YEARS_PER_PERIOD:
+            ranks = np.clip(np.ceil(special.bdtrik([0.025, 0.975], count, level)) + np.array([-1, 0]), 0, count - 1)
+            simulated = [_value_at_risk(ordered, period), annual.tvar(level), *ordered[ranks.astype(int)]]
+        rows.append([oep, *simulated])
+    columns = ["oep", "aep", "aep_tvar", "aep_lower", "aep_upper"]
+    return pd.DataFrame(rows, pd.Index(periods, name="return_period"), columns, float)
+
+
+def _contributions(by_treaty: list[Floats], total: Floats, expected: Floats) -> pd.DataFrame:
+    """Each treaty's mean loss in the book's worst years. The years tied at the quantile share what weight is left."""
+    threshold, worst = _value_at_risk(total, CAPITAL_PERIOD), len(total) / CAPITAL_PERIOD
+    above, tied = total > threshold, total == threshold
+    weights = (above + tied * (worst - above.sum()) / max(int(tied.sum()), 1)) / worst
+    without = np.array([_value_at_risk(total - own, CAPITAL_PERIOD) for own in by_treaty])
+    return pd.DataFrame(
+        {
+            "expected_loss": expected,
+            "tvar_200": [math.nan if math.isnan(threshold) else float(weights @ own) for own in by_treaty],
+            "capital_change": without - threshold + expected,
+        }
+    )
+
+
+def _too_few_years(periods: Sequence[float], n_sims: int) -> list[str]:
+    rare = sorted({period for period in periods if period > n_sims / _YEARS_PER_PERIOD})
+    if not rare:
+        return []
+    text = (
+        f"{figure(n_sims)} simulated years are too few for the annual loss at {listed(map(figure, rare))} years, "
+        f"which is left blank. Simulate at least {figure(_YEARS_PER_PERIOD * rare[-1])}."
+    )
+    return [Serious(text) if rare[0] <= CAPITAL_PERIOD else text]

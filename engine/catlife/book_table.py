@@ -1,0 +1,107 @@
+"""A book of treaties from its two tables: a row per layer, and the portfolios by cedant."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.catlife.events import countries_of
+from engine.catlife.inputs import canonical, numbers, one_spelling, refuse_rows
+from engine.catlife.portfolio import portfolio_of
+from engine.catlife.treaty import Treaty
+from engine.errors import InputError, blaming
+from engine.losses import Layer
+from engine.prose import quoted
+from engine.tables.cells import cell_text
+from engine.tables.headers import fold
+from engine.tables.provenance import file_rows
+
+_MOST_REINSTATEMENTS = 100
+_UNLIMITED = {"", "unlimited", "illimite", "illimitees", "illimitee", "inf"}
+_NONE = {"none", "aucune", "no", "non"}
+_TERM = re.compile(r"(?:(\d+)\s*(?:@|at|à|x)\s*)?(\d+(?:[.,]\d+)?)\s*%|(\d+)\s*(?:free|gratuites?)", re.I)
+
+
+def read_reinstatements(cell: object) -> tuple[float, ...] | None:
+    """A blank is unlimited and free, `2` is two at 100%, and `1 at 100% + 1 at 50%` says it all."""
+    text = "" if pd.isna(cell) else cell_text(cell).strip()
+    if fold(text) in _UNLIMITED:
+        return None
+    if fold(text) in _NONE:
+        return ()
+    if re.fullmatch(r"0[.,]\d+", text):  # a file's "50%" arrives as a number
+        return (float(text.replace(",", ".")),)
+    rates: list[float] = []
+    for part in re.split(r"[+;]|,\s", f"{text} at 100%" if text.isdecimal() else text):
+        term = _TERM.fullmatch(part.strip())
+        count = int(term[1] or term[3] or 1) if term else 0
+        if term is None or count >= _MOST_REINSTATEMENTS:
+            raise InputError(
+                f'{quoted(text)} does not say what the reinstatements are. Type "2 at 100%", "1 free + 1 at 50%", '
+                '"none" or "unlimited".'
+            )
+        rates += [float((term[2] or "0").replace(",", ".")) / 100] * count
+    return tuple(rates)
+
+
+def reinstatement_words(rates: Sequence[float] | None) -> str:
+    if rates is None:
+        return "unlimited"
+    return " + ".join(f"{len(list(run))} at {100 * rate:.10g}%" for rate, run in groupby(rates)) or "none"
+
+
+def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: str = "portfolios") -> list[Treaty]:
+    """`table` is the role of the file that holds the portfolios."""
+    rows, lives = canonical(treaties, "treaties"), canonical(portfolios, table)
+    cedants = lives["name"].map(fold, na_action="ignore")
+    with blaming(file=rows.attrs.get("name"), table="treaties"):
+        rows["name"], rows["country"], rows["limit"] = one_spelling(rows["name"]), countries_of(rows), _limits(rows)
+        rows["share"], rows["min_victims"] = rows["share"].fillna(1.0), rows["min_victims"].astype(float)
+        outside = ~rows["share"].between(0, 1, inclusive="right")
+        refuse_rows(rows, outside, "share", "The share must be above 0 and at most 1", "Type 0.3 or 30%")
+        refuse_rows(rows, rows["aal"] == 0, "aal", "An annual limit of 0 pays nothing", "Leave it blank for no limit")
+        strangers = ~rows["name"].map(fold).isin(set(cedants.dropna()))
+        refuse_rows(rows, strangers, "name", "No portfolio has this cedant's name", "Spell it as the portfolios do")
+        for column in ("country", "population", "min_victims"):
+            differing = rows[column].notna() & (rows[column] != rows.groupby("name")[column].transform("first"))
+            refuse_rows(rows, differing, column, "The layers of one cedant disagree", "Give them one value")
+        found = rows.groupby("name", sort=False)
+        return [_treaty(str(name), layers, lives[cedants == fold(name)], table) for name, layers in found]
+
+
+def _limits(rows: pd.DataFrame) -> Floats:
+    if "limite" in (headers := rows.attrs["headers"]) and not {"limit", "top"} & set(headers):
+        raise InputError(
+            "This may be the size of the layer (portée) or its top (priorité + portée). Choose this column as the "
+            "limit, or as the top of the layer.",
+            column=headers["limite"],
+            value="limit",
+            option="mapping",
+        )
+    limits = np.where(rows["limit"].isna(), numbers(rows, "top") - numbers(rows, "retention"), numbers(rows, "limit"))
+    column = "top" if "top" in headers and "limit" not in headers else "limit"
+    refuse_rows(rows, ~(limits > 0), column, "The layer has no limit above 0", "Give it a finite one")
+    return limits
+
+
+def _treaty(name: str, rows: pd.DataFrame, lives: pd.DataFrame, table: str) -> Treaty:
+    layers = []
+    for number, row in zip(file_rows(rows).tolist(), rows.itertuples(), strict=True):
+        try:
+            reinstatements = read_reinstatements(row.reinstatements)
+        except InputError as error:
+            raise InputError(error.message, row=number, column=rows.attrs["headers"]["reinstatements"]) from error
+        aad, aal = (0.0 if pd.isna(row.aad) else row.aad), (math.inf if pd.isna(row.aal) else row.aal)
+        layers.append(Layer(row.limit, row.retention, aad, aal, reinstatements))
+    first, portfolio = rows.bfill().iloc[0], portfolio_of(lives, table)
+    minimum = 3 if pd.isna(first["min_victims"]) else int(first["min_victims"])
+    try:
+        return Treaty(
+            portfolio, layers, float(first["population"]), minimum, tuple(rows["share"]), first["country"], name
+        )
+    except InputError as error:  # its option is a column here, and not a control
+        raise InputError(error.message, row=file_rows(rows)[0]) from error

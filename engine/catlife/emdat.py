@@ -1,0 +1,94 @@
+"""A user's own export of EM-DAT, in any of its three layouts. Its licence forbids shipping any of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.catlife.events import countries_of
+from engine.catlife.inputs import numbers, one_spelling, refuse_rows
+from engine.errors import InputError, blaming
+from engine.prose import counted, listed, quoted
+from engine.tables import Field, Schema, apply_schema, read_table
+from engine.tables.containers import Source
+from engine.tables.headers import fold
+from engine.tables.provenance import file_rows
+
+# These kill over weeks or years, and a per-event cover is for sudden accidents.
+SLOW_PERILS = ("Epidemic", "Drought", "Extreme temperature", "Infestation", "Insect infestation", "Complex Disasters")
+NO_DEATHS, EXCLUDED, REPEATED = "No deaths recorded", "Excluded peril", "Repeats an earlier row"
+SCOPE = "EM-DAT holds no terrorism and no war: add them as scenarios."
+
+_NUMBER = Field("dis_no", "id", ["Disaster No."], title="DisNo.")
+_SCHEMA = Schema(
+    [
+        _NUMBER,
+        Field("iso", "id", title="ISO"),
+        Field("disaster_type", "id", title="Disaster Type"),
+        Field("total_deaths", "number", required=False, minimum=0, title="Total Deaths"),
+        Field("start_year", "integer", required=False),
+        Field("disaster_group", "id", required=False),
+        Field("no_injured", "number", required=False, minimum=0),
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class EmdatHistory:
+    """`dropped` has the columns of `history`, with the file's `row` and the `reason`."""
+
+    history: pd.DataFrame
+    dropped: pd.DataFrame
+    warnings: tuple[str, ...]
+
+
+def is_emdat(table: pd.DataFrame) -> bool:
+    return bool({fold(str(header)) for header in table.columns} & {fold(_NUMBER.name), *map(fold, _NUMBER.aliases)})
+
+
+def read_emdat(source: Source | pd.DataFrame, *, excluded_perils: Sequence[str] | None = None) -> EmdatHistory:
+    """From CSV or xlsx. A blank number of deaths is unknown, not nil, so such rows are set aside."""
+    table = source if isinstance(source, pd.DataFrame) else read_table(source)
+    with blaming(file=table.attrs.get("name"), table="history"):
+        rows, events = _events(table)
+    perils = SLOW_PERILS if excluded_perils is None else excluded_perils
+    excluded = {fold(peril) for peril in ([perils] if isinstance(perils, str) else perils)}
+    known = events["deaths"] > 0
+    repeated = events[known].duplicated(["event_id", "country"]).reindex(events.index, fill_value=False)
+    reason = np.select(
+        [events["peril"].map(fold).isin(excluded), ~known, repeated], [EXCLUDED, NO_DEATHS, REPEATED], ""
+    )
+    dropped = events.assign(row=rows, reason=reason)[reason != ""].reset_index(drop=True)
+    history = events[reason == ""].astype({"deaths": np.int64}).reset_index(drop=True)
+    warnings = [SCOPE]
+    if len(dropped):
+        reasons = listed(f"{words.lower()} ({count})" for words, count in dropped["reason"].value_counts().items())
+        warnings.append(f"{counted(len(dropped), 'row')} of the history set aside: {reasons}.")
+    return EmdatHistory(history, dropped, tuple(warnings))
+
+
+def _events(table: pd.DataFrame) -> tuple[np.typing.NDArray[np.int64], pd.DataFrame]:
+    headers = {fold(str(header)) for header in table.columns}
+    for each in _SCHEMA.fields[:4]:
+        if not headers & {fold(name) for name in (each.name, *each.aliases)}:
+            raise InputError(
+                f"This is not a whole EM-DAT export: it has no column {quoted(each.title)}. Export it again."
+            )
+    # An export may carry a row of tags, such as #date +occurred, under its header.
+    tagged = table.head(1).astype("str").apply(lambda cells: cells.str.startswith("#")).sum(axis=1).sum() > 1
+    found = apply_schema(table.iloc[int(tagged) :], _SCHEMA)
+    number = found["dis_no"].str.extract(r"^(\d{4}-\d+)")[0]
+    refuse_rows(found, number.isna(), "dis_no", "This is not a disaster number", "Give one such as 2004-0659-FRA")
+    blank = pd.Series(np.nan, found.index)
+    peril, group = one_spelling(found["disaster_type"]), found.get("disaster_group", blank.astype("str"))
+    events = {
+        "event_id": number,
+        "year": found.get("start_year", blank).fillna(number.str[:4].astype(int)).astype(np.int64),
+        "country": countries_of(found.rename(columns={"iso": "country"})),
+        "peril": peril,
+        "deaths": np.round(numbers(found, "total_deaths")),
+        "natural": np.where(group.isna(), ~peril.str.contains("accident", case=False), group.str.lower() == "natural"),
+        "injured": found.get("no_injured", blank).astype(float),
+    }
+    return file_rows(found), pd.DataFrame(events)

@@ -1,0 +1,150 @@
+"""Laws on the cells 0, 1, ..., top, one law to a row. The cell `top` holds all that reaches it or goes beyond.
+
+An array may be narrower than `top + 1`: the cells that it lacks are empty. That keeps small events cheap.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+import numpy as np
+from scipy import fft, sparse, special
+
+from engine.arrays import Floats, Ints
+
+NEGLIGIBLE = 1e-25
+# The Fourier transform's round-off, relative to the product of the two laws' Euclidean norms.
+_ROUND_OFF = 1e-15
+_MASS_BELOW_TOP = 1e-14
+_POWERS_AT_ONCE = 64
+
+
+def add_laws(first: Floats, second: Floats, top: int) -> Floats:
+    """The laws of the sums of independent variables, row by row. A single row goes with every row of the other."""
+    rows = max(len(first), len(second))
+    total = np.zeros((rows, min(first.shape[1] + second.shape[1] - 1, top + 1)))
+    # The mass at 0 stays out of the transform, where its round-off would drown a rare loss.
+    total[:, : second.shape[1]] = first[:, :1] * second
+    total[:, 1 : first.shape[1]] += second[:, :1] * first[:, 1:]
+    (low, high), (other_low, other_high) = _occupied(first, 1, top), _occupied(second, 1, top)
+    start = low + other_low
+    if low < high and other_low < other_high and start < top:
+        both = _convolve(first[:, low : min(high, top - other_low)], second[:, other_low : min(other_high, top - low)])
+        total[:, start : min(start + both.shape[1], top)] += both[:, : top - start]
+    if total.shape[1] > top:
+        reaching = np.cumsum(second[:, ::-1], axis=1)  # P(second >= each cell), from its last cell down
+        partners = first[:, top + 1 - second.shape[1] :]
+        total[:, top] = np.einsum("...j,...j", partners, reaching[:, : partners.shape[1]])
+    return trimmed(total)
+
+
+def trimmed(laws: Floats) -> Floats:
+    """Without the empty cells at the end."""
+    return laws[:, : max(_occupied(laws, 0, laws.shape[1])[1], 1)]
+
+
+def widened(laws: Floats, width: int) -> Floats:
+    """With exactly `width` cells; any beyond are left out."""
+    wide = np.zeros((len(laws), width))
+    wide[:, : laws.shape[1]] = laws[:, :width]
+    return wide
+
+
+def stacked(laws: Sequence[Floats]) -> Floats:
+    width = max(each.shape[1] for each in laws)
+    return np.concatenate([widened(each, width) for each in laws])
+
+
+def folded(laws: Floats, top: int) -> Floats:
+    """With all that lies beyond `top` put on it."""
+    if laws.shape[-1] <= top + 1:
+        return laws
+    return np.concatenate([laws[..., :top], laws[..., top:].sum(axis=-1, keepdims=True)], axis=-1)
+
+
+def sharing(positions: Floats, top: int) -> sparse.csr_array:
+    """A row per position, which shares it between its two neighbouring cells so as to keep its mean."""
+    positions = np.minimum(positions, top)
+    nearest = np.round(positions)
+    positions = np.where(np.abs(positions - nearest) < 1e-7, nearest, positions)
+    below = np.floor(positions).astype(np.int64)
+    cells = np.column_stack([below, np.minimum(below + 1, top)]).ravel()
+    weights = np.column_stack([1 - (positions - below), positions - below]).ravel()
+    return sparse.csr_array((weights, cells, 2 * np.arange(len(positions) + 1)), shape=(len(positions), top + 1))
+
+
+class SumsOfLives:
+    """The cost of k lives drawn from one law of sums insured, for every k, as bands of convolution powers."""
+
+    def __init__(self, positions: Floats, weights: Floats, top: int, *, kept_cells: int) -> None:
+        self.top = top
+        self._only = float(min(positions[0], top)) if len(positions) == 1 else None
+        self._one = trimmed((weights @ sharing(positions, top))[None, :])
+        self._first = self._one
+        self._kept: list[tuple[int, Floats]] = []
+        self._room = kept_cells
+
+    def lives_to_top(self) -> int:
+        """So many lives cost less than the top with a chance under 1e-14, by Chernoff's bound."""
+        if self._only is not None:
+            return math.ceil(self.top / self._only)
+        cells = np.flatnonzero(self._one[0])
+        slopes = np.geomspace(0.1 / self.top, 50, 40)
+        decay = -special.logsumexp(-np.outer(slopes, cells), b=self._one[0, cells], axis=1)
+        bounds = (slopes * self.top - math.log(_MASS_BELOW_TOP)) / np.maximum(decay, 1e-200)
+        return math.ceil(bounds.min())
+
+    def cost(self, counts: Floats) -> Floats:
+        """From laws of the number of lives to laws of their cost."""
+        if self._only is not None:
+            positions = self._only * np.arange(counts.shape[1])
+            return trimmed(counts @ sharing(positions, min(math.ceil(positions[-1]), self.top)))
+        laws = np.zeros((len(counts), min((counts.shape[1] - 1) * (self._one.shape[1] - 1), self.top) + 1))
+        laws[:, 0] = counts[:, 0]
+        for start, (low, band) in zip(range(1, counts.shape[1], _POWERS_AT_ONCE), self._bands(), strict=False):
+            part = counts[:, start : start + _POWERS_AT_ONCE]
+            if part.any():
+                band = band[: part.shape[1], : laws.shape[1] - low]
+                laws[:, low : low + band.shape[1]] += part @ band
+        return trimmed(laws)
+
+    def _bands(self) -> Iterator[tuple[int, Floats]]:
+        """Powers 1 to 64, 65 to 128 and so on, each set with the first cell that it occupies."""
+        while len(self._first) < _POWERS_AT_ONCE:
+            self._first = stacked([self._first, add_laws(self._first, self._first[-1:], self.top)])
+        last = np.ones((1, 1))
+        for index in count():
+            if index < len(self._kept):
+                low, band = self._kept[index]
+            else:
+                powers = add_laws(self._first, last, self.top)
+                low = _occupied(powers, 0, self.top + 1)[0]
+                band = powers[:, low:].copy()
+                if index == len(self._kept) and band.size <= self._room:
+                    self._kept.append((low, band))
+                    self._room -= band.size
+            yield low, band
+            last = np.concatenate([np.zeros((1, low)), band[-1:]], axis=1)
+
+
+def distinct(values: Ints) -> tuple[Ints, Ints]:
+    """The distinct values or rows in order, and where each of the given ones stands among them."""
+    found, places = np.unique(values, axis=0, return_inverse=True)
+    return found, places.reshape(-1)
+
+
+def _occupied(laws: Floats, start: int, stop: int) -> tuple[int, int]:
+    """The range of cells, from `start` and before `stop`, in which some law has mass."""
+    cells = np.flatnonzero(laws[:, start:stop].max(axis=0) > NEGLIGIBLE)
+    return (start + int(cells[0]), start + int(cells[-1]) + 1) if cells.size else (start, start)
+
+
+def _convolve(first: Floats, second: Floats) -> Floats:
+    if first.shape[1] == 1 or second.shape[1] == 1:
+        return first * second
+    width = first.shape[1] + second.shape[1] - 1
+    length = fft.next_fast_len(width, real=True)
+    total: Floats = fft.irfft(fft.rfft(first, length) * fft.rfft(second, length), length)[:, :width]
+    norms = np.sqrt(np.einsum("ij,ij->i", first, first) * np.einsum("ij,ij->i", second, second))
+    total *= total > np.maximum(_ROUND_OFF * norms, NEGLIGIBLE)[:, None]
+    return total

@@ -1,0 +1,81 @@
+"""The events of a catalogue as a book of treaties meets them, and what each costs a treaty."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Ints
+from engine.catlife.event_cost import EventCost, modelled_blocks
+from engine.catlife.events import Catalogue
+from engine.catlife.grids import tower_grids
+from engine.catlife.lattice import distinct, widened
+from engine.catlife.model import Model
+from engine.catlife.pricing import grid_warnings
+from engine.catlife.treaty import Treaty
+
+UNTOUCHED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Occurrences:
+    """`rows` has, for each occurrence and treaty, the catalogue's row that hits the treaty, or `UNTOUCHED`."""
+
+    event_ids: np.typing.NDArray[np.generic]
+    rates: Floats
+    rows: Ints
+
+
+def occurrences_of(catalogue: Catalogue, treaties: Sequence[Treaty]) -> Occurrences:
+    """Rows of one event strike together: the smallest rate hits them all, the next increment all but one."""
+    seen = [np.flatnonzero(catalogue.seen_by(treaty)) for treaty in treaties]
+    codes, ids = pd.factorize(catalogue.events["event_id"])
+    rates = catalogue.events["rate"].to_numpy(float)
+    relevant = np.unique(np.concatenate(seen))
+    levels = pd.DataFrame({"event": codes[relevant], "level": rates[relevant]}).drop_duplicates()
+    levels = levels.sort_values(["event", "level"])
+    event, level = levels["event"].to_numpy(), levels["level"].to_numpy()
+    rows = np.empty((len(levels), len(treaties)), np.int64)
+    for position, own in enumerate(seen):
+        row_of_event = np.full(len(ids), UNTOUCHED)
+        row_of_event[codes[own]] = own
+        row = row_of_event[event]
+        rows[:, position] = np.where(rates[row] >= level, row, UNTOUCHED)
+    below = levels.groupby("event")["level"].shift(fill_value=0.0).to_numpy()
+    return Occurrences(np.asarray(ids)[event], level - below, rows)
+
+
+class TowerCost:
+    """One law of an event's cost for all of a treaty's layers, each range of it from the grid that serves it."""
+
+    def __init__(self, catalogue: Catalogue, treaty: Treaty, model: Model, rows: Ints, kept_cells: int) -> None:
+        """`rows` are those of `Occurrences`, for this treaty."""
+        hit = rows != UNTOUCHED
+        self.kind_of = np.full(len(rows), UNTOUCHED)
+        kinds = np.zeros((1, 2), np.int64)
+        if hit.any():
+            kinds, self.kind_of[hit] = distinct(catalogue.victims(treaty, model.disability_ratio)[rows[hit]])
+        grids = list(tower_grids(modelled_blocks(treaty, model), treaty.layers))
+        self.warnings = [warning for grid in grids for warning in grid_warnings(grid)]
+        self._pieces, amounts, floor = [], [], 0.0
+        for grid in grids:
+            if grid.top > floor:
+                first = int(np.searchsorted(grid.amounts, floor * (1 + 1e-12), side="right"))
+                cost = EventCost(treaty, model, grid, kinds, kept_cells // len(grids))
+                self._pieces.append((cost, first, grid.cells))
+                amounts.append(grid.amounts[first:])
+                floor = grid.top
+        costs = np.concatenate(amounts)
+        self._first = int(np.argmax(treaty.reinsured(costs) > 0))
+        self.costs = costs[self._first :]
+        self.reinsured = treaty.reinsured(self.costs)
+
+    def laws(self, kinds: Ints) -> Floats:
+        """The chance of each of `costs`, which all cede something."""
+        tails = []
+        for cost, first, cells in self._pieces:
+            laws = widened(cost.laws(kinds), cells + 1)
+            tails.append(np.cumsum(laws[:, : first - 1 : -1], axis=1)[:, ::-1])
+        reaching = np.minimum.accumulate(np.minimum(np.hstack(tails), 1), axis=1)[:, self._first :]
+        return np.asarray(-np.diff(reaching, axis=1, append=0))

@@ -1,0 +1,122 @@
+"""A per-event cover on one cedant's portfolio."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.catlife.grids import ceded, top_of
+from engine.catlife.inputs import country_code
+from engine.catlife.portfolio import Block, Portfolio, read_portfolio
+from engine.checks import check_number
+from engine.errors import InputError, Serious
+from engine.losses import Layer
+from engine.losses.inputs import figure
+from engine.prose import quoted
+
+MOST_MIN_VICTIMS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Treaty:
+    """An event cedes to the `layers` if it kills or disables at least `min_victims` distinct insured persons.
+
+    `population` is that of the country, from which market shares follow. `share` is the reinsurer's: one number,
+    or one per layer. `max_per_life` caps each sum insured.
+    """
+
+    portfolio: pd.DataFrame | Portfolio = field(repr=False)
+    layers: Sequence[Layer]
+    population: float
+    min_victims: int = 3
+    share: float | Sequence[float] = 1.0
+    country: str | None = None
+    name: str = ""
+    max_per_life: float = math.inf
+    excluded_perils: Sequence[str] = ()
+    _read: Portfolio = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        check_number(self.population, "population", above=0, label="The population")
+        if self.max_per_life != math.inf:
+            check_number(self.max_per_life, "max_per_life", above=0, label="The most paid per life")
+        minimum = check_number(
+            self.min_victims, "min_victims", minimum=1, maximum=MOST_MIN_VICTIMS, whole=True, label="Minimum victims"
+        )
+        layers = _checked_layers(self.layers)
+        perils = (self.excluded_perils,) if isinstance(self.excluded_perils, str) else tuple(self.excluded_perils)
+        settled = {
+            "layers": layers,
+            "min_victims": int(minimum),
+            "share": _checked_shares(self.share, len(layers)),
+            "country": country_code(self.country),
+            "excluded_perils": perils,
+            "_read": read_portfolio(self.portfolio),
+        }
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
+        for block in self._read.blocks:
+            if block.lives >= self.population:
+                raise InputError(
+                    f"{quoted(block.name)} has {figure(block.lives)} lives, which reaches the population of "
+                    f"{figure(self.population)}. Give the country's population in persons, or correct the lives.",
+                    column="lives",
+                    option="population",
+                )
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        if self.max_per_life == math.inf:
+            return self._read.blocks
+        return tuple(
+            each.with_sums(np.minimum(each.sums, self.max_per_life), each.counts) for each in self._read.blocks
+        )
+
+    @property
+    def shares(self) -> Floats:
+        return np.broadcast_to(np.asarray(self.share, float), len(self.layers))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        overlaps = [
+            Serious(f"Layers {one} and {other} overlap, so the part that they share is paid twice.")
+            for (one, first), (other, second) in combinations(enumerate(self.layers, 1), 2)
+            if min(top_of(first), top_of(second)) > max(first.retention, second.retention) * (1 + 1e-12)
+        ]
+        return (*self._read.warnings, *overlaps)
+
+    def varied(self, *, blocks: Iterable[Block] | None = None, **changes: Any) -> Self:
+        """The same treaty with other terms or other blocks, without reading its table again."""
+        portfolio = self._read if blocks is None else Portfolio(tuple(blocks))
+        return replace(self, portfolio=portfolio, **({"share": 1.0} if "layers" in changes else {}) | changes)
+
+    def reinsured(self, costs: Floats) -> Floats:
+        """The reinsurer's part of each event's cost, over all layers, before annual terms."""
+        return np.asarray(self.shares @ np.array([ceded(costs, layer) for layer in self.layers]))
+
+
+def _checked_layers(given: object) -> tuple[Layer, ...]:
+    layers = tuple(given) if isinstance(given, Iterable) else (given,)
+    if not layers or not all(isinstance(layer, Layer) for layer in layers):
+        raise InputError("A treaty needs at least one layer, with its limit and its retention.", option="layers")
+    if any(math.isinf(layer.limit) for layer in layers):
+        raise InputError("A layer of a per-event cover cannot be unlimited. Give it a limit.", option="layers")
+    return layers
+
+
+def _checked_shares(given: Any, layers: int) -> float | tuple[float, ...]:
+    def checked(share: object) -> float:
+        return check_number(share, "share", above=0, maximum=1, label="The share, as a fraction,")
+
+    if isinstance(given, Real | str) or not isinstance(given, Iterable):
+        return checked(given)
+    shares = tuple(map(checked, given))
+    if len(shares) != layers:
+        raise InputError(f"There are {len(shares)} shares for {layers} layers. Give one, or one each.", option="share")
+    return shares
