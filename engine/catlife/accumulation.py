@@ -17,7 +17,7 @@ from engine.catlife.book_years import BookYears
 from engine.catlife.event_cost import KEPT_CELLS
 from engine.catlife.events import Catalogue, read_catalogue
 from engine.catlife.grids import ceded, common_cells
-from engine.catlife.lattice import add_laws, distinct, sharing, trimmed, widened
+from engine.catlife.lattice import add_laws, distinct, sharing, totals, trimmed, widened
 from engine.catlife.model import Model
 from engine.catlife.occurrences import UNTOUCHED, TowerCost, occurrences_of
 from engine.catlife.pricing import annual_terms, check_treaty
@@ -139,7 +139,7 @@ class _Book:
             for treaty, rows in zip(treaties, self._occurrences.rows.T, strict=True)
         ]
         self._kinds, self._places = distinct(np.column_stack([tower.kind_of for tower in self.towers]))
-        self._rates = np.bincount(self._places, self._occurrences.rates)
+        self._rates = totals(self._places, self._occurrences.rates)
         self._mean, self._variance, self._log_spared, self._largest = np.zeros((4, len(self._kinds)))
         self._cost_rates = [np.zeros(len(tower.costs)) for tower in self.towers]
         self._top = float(sum(tower.reinsured[-1] for tower in self.towers))
@@ -193,7 +193,7 @@ class _Book:
         """The chance that a year's largest event costs more than each loss."""
         if len(self.towers) == 1:
             losses, places = np.unique(np.append(0.0, self.towers[0].reinsured), return_inverse=True)
-            rates = np.bincount(places, np.append(0.0, self._cost_rates[0]))
+            rates = totals(places, np.append(0.0, self._cost_rates[0]))
         else:
             losses, rates = np.arange(self._cells + 1) * self._top / self._cells, self._loss_rates
         above = np.append(np.cumsum(rates[:0:-1])[::-1], 0.0)

@@ -7,7 +7,7 @@ from scipy.optimize import elementwise
 
 from engine.arrays import Floats, Ints
 from engine.catlife.inputs import check_d
-from engine.catlife.lattice import stacked, trimmed, widened
+from engine.catlife.lattice import stacked, totals, trimmed, widened
 from engine.catlife.victims import beta_binomial, check_event
 from engine.checks import check_number
 
@@ -72,7 +72,7 @@ def law_of_cells(counts: Floats | Ints, most: int) -> Floats:
     width = int(below.max()) + 2
     flat = (below + width * np.arange(len(cells))[:, None]).ravel()
     upper = (cells - below).ravel()
-    laws = np.bincount(flat, 1 - upper, width * len(cells)) + np.bincount(flat + 1, upper, width * len(cells))
+    laws = totals(flat, 1 - upper, width * len(cells)) + totals(flat + 1, upper, width * len(cells))
     return trimmed(widened(laws.reshape(len(cells), width), min(width, most + 1)) / cells.shape[1])
 
 

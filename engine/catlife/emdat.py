@@ -36,10 +36,14 @@ _SCHEMA = Schema(
 
 @dataclass(frozen=True, eq=False)
 class EmdatHistory:
-    """`dropped` has the columns of `history`, with the file's `row` and the `reason`."""
+    """`dropped` has the columns of `history`, with the file's `row` and the `reason`.
+
+    `export_year` is that of the file's latest update, if it has them: a year that was not over.
+    """
 
     history: pd.DataFrame
     dropped: pd.DataFrame
+    export_year: int | None
     warnings: tuple[str, ...]
 
 
@@ -65,7 +69,13 @@ def read_emdat(source: Source | pd.DataFrame, *, excluded_perils: Sequence[str] 
     if len(dropped):
         reasons = listed(f"{words.lower()} ({count})" for words, count in dropped["reason"].value_counts().items())
         warnings.append(f"{counted(len(dropped), 'row')} of the history set aside: {reasons}.")
-    return EmdatHistory(history, dropped, tuple(warnings))
+    return EmdatHistory(history, dropped, _export_year(table), tuple(warnings))
+
+
+def _export_year(table: pd.DataFrame) -> int | None:
+    updates = [table[header] for header in table.columns if fold(str(header)) in ("lastupdate", "entrydate")]
+    years = [cells.astype("str").str.extract(r"\b(\d{4})\b")[0].dropna() for cells in updates]
+    return max((int(each.max()) for each in years if len(each)), default=None)
 
 
 def _events(table: pd.DataFrame) -> tuple[np.typing.NDArray[np.int64], pd.DataFrame]:

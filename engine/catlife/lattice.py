@@ -97,7 +97,7 @@ class SumsOfLives:
     def cost(self, counts: Floats) -> Floats:
         """From laws of the number of lives to laws of their cost."""
         if self._only is not None:
-            positions = self._only * np.arange(counts.shape[1])
+            positions = self._only * np.arange(counts.shape[1], dtype=float)
             return trimmed(counts @ sharing(positions, min(math.ceil(positions[-1]), self.top)))
         laws = np.zeros((len(counts), min((counts.shape[1] - 1) * (self._one.shape[1] - 1), self.top) + 1))
         laws[:, 0] = counts[:, 0]
@@ -125,6 +125,11 @@ class SumsOfLives:
                     self._room -= band.size
             yield low, band
             last = np.concatenate([np.zeros((1, low)), band[-1:]], axis=1)
+
+
+def totals(places: Ints, weights: Floats, length: int = 0) -> Floats:
+    """The sum of the weights at each place."""
+    return np.asarray(np.bincount(places, weights, length), float)
 
 
 def distinct(values: Ints) -> tuple[Ints, Ints]:

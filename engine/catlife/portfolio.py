@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints, divide
 from engine.catlife.inputs import canonical, labels, numbers, one_spelling, refuse_rows, says_infinite
+from engine.catlife.lattice import totals
 from engine.errors import InputError, Serious, blaming
 from engine.prose import counted, listed, quoted
 from engine.tables.schema import convert_column
@@ -70,7 +71,7 @@ class Block:
 
     def with_sums(self, sums: Floats, counts: Floats) -> Self:
         found, places = np.unique(sums, return_inverse=True)
-        return replace(self, sums=found, counts=np.bincount(places, counts))
+        return replace(self, sums=found, counts=totals(places, counts))
 
     def with_equal_sums(self, amount: float) -> Self:
         return replace(self, sums=np.array([amount]), counts=self.counts.sum(keepdims=True))
@@ -79,8 +80,8 @@ class Block:
         """A block for each sum, or for each of at most five bands that hold about equal totals."""
         bands = np.arange(len(self.sums))
         if len(bands) > _MOST_SUBDIVISIONS:
-            totals = self.sums * self.counts
-            bands = (_MOST_SUBDIVISIONS * (np.cumsum(totals) - totals / 2) / totals.sum()).astype(np.int64)
+            amounts = self.sums * self.counts
+            bands = (_MOST_SUBDIVISIONS * (np.cumsum(amounts) - amounts / 2) / amounts.sum()).astype(np.int64)
         return [self.with_sums(self.sums[bands == band], self.counts[bands == band]) for band in np.unique(bands)]
 
 

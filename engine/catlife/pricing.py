@@ -10,7 +10,7 @@ from engine.arrays import Floats, divide
 from engine.catlife.event_cost import EventCost, modelled_blocks
 from engine.catlife.events import Catalogue, read_catalogue
 from engine.catlife.grids import Grid, ceded, grid_for, tower_grids
-from engine.catlife.lattice import distinct
+from engine.catlife.lattice import distinct, totals
 from engine.catlife.model import Model
 from engine.catlife.treaty import Treaty
 from engine.checks import check_number
@@ -180,7 +180,7 @@ def _on_grid(
     if catalogue.events.empty:
         return [LayerEvents(*[np.zeros(0)] * 5) for _ in layers], []
     kinds, places = distinct(catalogue.victims(treaty, model.disability_ratio))
-    kind_rates = np.bincount(places, catalogue.events["rate"].to_numpy(float))
+    kind_rates = totals(places, catalogue.events["rate"].to_numpy(float))
     cost = EventCost(treaty, model, grid, kinds)
     parts = np.array([ceded(grid.amounts, layer) for layer in layers])
     payoffs = np.concatenate([parts, parts**2, parts > 0]).T
@@ -193,7 +193,7 @@ def _on_grid(
     for part, mean, square, chance in zip(parts, *moments[places].T.reshape(3, len(layers), -1), strict=True):
         amounts, cells = np.unique(part[part > 0], return_inverse=True)
         std = np.sqrt(np.maximum(square - mean**2, 0))
-        found.append(LayerEvents(amounts, np.bincount(cells, rates[part > 0]), mean, std, np.minimum(chance, 1)))
+        found.append(LayerEvents(amounts, totals(cells, rates[part > 0]), mean, std, np.minimum(chance, 1)))
     return found, cost.warnings()
 
 

@@ -94,7 +94,9 @@ class Treaty:
     def varied(self, *, blocks: Iterable[Block] | None = None, **changes: Any) -> Self:
         """The same treaty with other terms or other blocks, without reading its table again."""
         portfolio = self._read if blocks is None else Portfolio(tuple(blocks))
-        return replace(self, portfolio=portfolio, **({"share": 1.0} if "layers" in changes else {}) | changes)
+        if "layers" in changes:  # shares by layer would no longer fit
+            changes.setdefault("share", 1.0)
+        return replace(self, portfolio=portfolio, **changes)
 
     def reinsured(self, costs: Floats) -> Floats:
         """The reinsurer's part of each event's cost, over all layers, before annual terms."""

@@ -14,7 +14,7 @@ _FRENCH_HEADERS = {
     "Nombre d'assurés": "lives",
     "Capital moyen": "sum_insured",
 }
-_PORTFOLIOS = {
+_PORTFOLIOS: dict[str, list[tuple[str, str, int, int, int | None]]] = {
     "Foundry Staff Scheme": [("group", "death", 3_000, 250_000, 3_000)],
     "Private Client Life": [
         ("individual", "death", 99_000, 100_000, None),

@@ -1,0 +1,81 @@
+"""The exact price of a tower, beside the time that scipy takes for the beta-binomial laws alone."""
+
+import time
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from engine.catlife import Treaty, accumulate, build_catalogue, price, read_emdat, strickler_catalogue
+from engine.catlife.book_table import read_treaties
+from engine.catlife.events import read_catalogue
+from engine.catlife.model import Model
+from engine.catlife.pricing import annual_price, event_losses
+from sample_data.catlife import generate
+from sample_data.catlife.cedants import reference_book
+from tests.benchmarks.measure import Row, cpu_seconds, duration, within
+from tests.engine.catlife.books import TOWER, reference
+
+PEER = "scipy, 4,000 beta-binomial laws"
+
+
+def scipy_laws():
+    for n in range(1, 4001):
+        d = max(n - 1.21, 1) / 0.21
+        stats.betabinom.pmf(np.arange(n + 1), n, 0.05 * d, 0.95 * d)
+
+
+def timed(case, work, peer, seconds):
+    ours = cpu_seconds(work, 3)
+    beside = f"{PEER}, {duration(peer)}"
+    return Row(case, duration(ours), beside, f"{ours / peer:.2f}x its time", f"under {seconds} s", ours < seconds)
+
+
+def large(case, work, seconds):
+    start = time.process_time()
+    work()
+    ours = time.process_time() - start
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1] / 2**20
+    tracemalloc.stop()
+    target = f"under {seconds} s and 1 GB"
+    return Row(case, duration(ours), "", f"{peak:.0f} MB allocated", target, ours < seconds and peak < 1024)
+
+
+def sample_book():
+    tables = generate().tables
+    history, window = read_emdat(tables["history"]).history, {"first_year": 1975, "last_year": 2024}
+    events = pd.concat(
+        build_catalogue(history, tables["populations"], country=country, pricing_year=2025, **window).events
+        for country in ("XAA", "XBB", "XCC")
+    )
+    main = Treaty(tables["portfolio"], TOWER, 66e6, country="XAA")
+    return events, [main, *read_treaties(tables["treaties"], tables["portfolios"])]
+
+
+def run():
+    peer, strickler = cpu_seconds(scipy_laws, 3), strickler_catalogue(60e6)
+    one = cpu_seconds(lambda: price(strickler, Treaty(reference_book().iloc[:3], TOWER, 60e6)))
+    yield within("Three layers, 4,000 sizes, one block", one, PEER, peer, at_most=0.25)
+    four = cpu_seconds(lambda: price(strickler, reference()), 3)
+    yield within("Three layers, 4,000 sizes, four blocks", four, PEER, peer, at_most=1)
+    losses = event_losses(read_catalogue(strickler), reference(), Model())
+    terms = cpu_seconds(lambda: annual_price(losses, TOWER, 0.3))
+    yield within("New annual terms or loading", terms, "the whole price", four, at_most=0.1)
+    panjer = cpu_seconds(lambda: price(strickler, Treaty(reference_book().iloc[:3], TOWER, 60e6), method="panjer"), 1)
+    yield within("The Panjer method, 40,000 compound laws", panjer, PEER, peer, at_most=2)
+
+    events, book = sample_book()
+    yield timed("The sample: 330 events, four blocks", lambda: price(events, book[0]), peer, 0.5)
+    yield timed("8 treaties, 200,000 years", lambda: accumulate(events, book), peer, 4)
+    yield large("80 treaties, 200,000 years", lambda: accumulate(events, book * 10), 40)
+
+    rng = np.random.default_rng(0)
+    deaths = np.round(np.exp(rng.uniform(np.log(10), np.log(100_000), 40_000)))
+    many = pd.DataFrame({"event_id": range(40_000), "rate": 1e-2 / deaths, "deaths": deaths})
+    yield large("40,000 events of up to 100,000 deaths", lambda: price(many, reference()), 15)
+    covers = rng.choice(["death", "disability"], 1_000_000)
+    policies = pd.DataFrame({"sum_insured": rng.lognormal(11, 1, 1_000_000).round(2), "cover": covers})
+    yield large("A million policy rows", lambda: price(events, Treaty(policies, TOWER, 66e6, country="XAA")), 15)
