@@ -1,0 +1,89 @@
+"""Size classes: the splits of annual premium that best explain claim counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats, Ints, divide
+from engine.checks import check_number, finite
+from engine.fleet.window import size_class_of
+from engine.losses.inputs import as_amounts, check_enough, check_length, whole
+from engine.prose import counted
+
+_NO_GAIN = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class SizeClasses:
+    """`steps` are the bounds in the order found, with the share of the variance explained once each is added."""
+
+    bounds: tuple[float, ...]
+    r_squared: float
+    steps: pd.DataFrame
+    table: pd.DataFrame
+    warnings: tuple[str, ...]
+
+
+@finite
+def size_classes(
+    premiums: ArrayLike, counts: ArrayLike, *, n_classes: int = 6, step: float = 5000, min_size: int = 30
+) -> SizeClasses:
+    """Add one bound at a time: the multiple of `step` that raises R² most, and leaves `min_size` rows in each class."""
+    sizes, claims = as_amounts(premiums, "premiums"), as_amounts(counts, "counts")
+    check_length(claims, sizes.size, "counts", "premium")
+    check_enough(sizes.size, 1, "A split by size")
+    n_classes, min_size = whole(n_classes, "n_classes", 1), whole(min_size, "min_size", 1)
+    step = check_number(step, "step", above=0)
+    # Only the lowest multiple above each occupied slice can win, since ties go to the lowest bound.
+    slices, slice_of = np.unique(np.floor(sizes / step * (1 + 1e-14)), return_inverse=True)
+    centred = claims - claims.mean()
+    rows, sums = (np.append(0, np.cumsum(np.bincount(slice_of, each))) for each in (None, centred))
+    total = float(centred @ centred)
+    cuts, found, explained = [0, len(slices)], [], 0.0
+    while len(cuts) - 1 < n_classes and total > 0:
+        gains = _gains(np.array(sorted(cuts)), rows, sums, min_size) / total
+        if gains.max() <= _NO_GAIN:
+            break
+        best = int(np.argmax(gains >= gains.max() - _NO_GAIN))
+        cuts.append(best)
+        explained += gains[best]
+        found.append((float((slices[best - 1] + 1) * step), explained))
+    bounds = tuple(sorted(bound for bound, _ in found))
+    short = (
+        f"No further split explains anything, so the search stops at {counted(len(bounds) + 1, 'class', 'classes')}."
+    )
+    steps = pd.DataFrame(found, pd.RangeIndex(1, len(found) + 1, name="step"), ["bound", "r_squared"], dtype=float)
+    table = class_table(sizes, claims, bounds)
+    return SizeClasses(bounds, float(explained), steps, table, (short,) * (len(bounds) + 1 < n_classes))
+
+
+def _gains(cuts: Ints, rows: Ints, sums: Floats, min_size: int) -> Floats:
+    """The between sum of squares that a cut before each slice would add."""
+    place = np.arange(len(rows) - 1)
+    parent = np.searchsorted(cuts, place, side="right")
+    low, high = cuts[parent - 1], cuts[parent]
+
+    def squares(start: Ints, end: Ints) -> Floats:
+        return divide((sums[end] - sums[start]) ** 2, rows[end] - rows[start], otherwise=0.0)
+
+    allowed = np.minimum(rows[place] - rows[low], rows[high] - rows[place]) >= min_size
+    return np.asarray((squares(low, place) + squares(place, high) - squares(low, high)) * allowed)
+
+
+def class_table(premiums: Floats, counts: Floats, bounds: tuple[float, ...]) -> pd.DataFrame:
+    """By class: its share of rows and of claims, and the share of the variance that is left within it."""
+    group, classes = size_class_of(premiums, bounds) - 1, len(bounds) + 1
+    rows, claims = np.bincount(group, minlength=classes), np.bincount(group, counts, classes)
+    mean = divide(claims, rows)
+    within = np.bincount(group, (counts - mean[group]) ** 2, classes)
+    columns = {
+        "lower": [0, *bounds],
+        "upper": [*bounds, np.inf],
+        "variance_share": divide(within, ((counts - counts.mean()) ** 2).sum(), otherwise=0.0),
+        "contract_share": rows / rows.sum(),
+        "claim_share": divide(claims, claims.sum(), otherwise=0.0),
+        "mean_count": mean,
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(1, classes + 1, name="size_class"))

@@ -1,0 +1,76 @@
+"""The columns of the fleet tables, under their English and French names."""
+
+from dataclasses import replace
+
+from engine.tables import Field, Schema
+from engine.tables.kinds import Kind
+
+HEADS = ("bodily", "property", "damage")
+
+
+def _field(name: str, kind: Kind, aliases: str, *, required: bool = False, title: str = "") -> Field:
+    return Field(name, kind, tuple(aliases.split(", ")), required, title=title)
+
+
+_CONTRACT = _field(
+    "contract_id",
+    "id",
+    "contract, contract number, contract no, policy, policy id, policy number, policy no, fleet, fleet id, contrat, "
+    "numéro de contrat, n° contrat, n° de contrat, no contrat, num contrat, police, numéro de police, n° police, "
+    "n° de police, flotte",
+    required=True,
+    title="Contract",
+)
+_YEARS = "exercice, année, accident year, survenance, année de survenance, exercice de survenance"
+_YEAR = _field("year", "integer", _YEARS, required=True)
+_TERMS = (
+    _field(
+        "earned_premium",
+        "number",
+        "premium, prime acquise, primes acquises, prime, cotisation, cotisation acquise",
+        required=True,
+    ),
+    _field("vehicle_type", "level", "type, poids, tonnage, type de véhicule, type véhicule", required=True),
+    _field("exposure", "number", "prorata, durée, exposition"),
+    _field("annual_premium", "number", "cotisation potentielle, prime annuelle, cotisation annuelle"),
+    _field("rate_level", "number", "CT, coefficient technique"),
+    _field("usage", "level", "use, vehicle use"),
+)
+_TRAITS = (
+    _field("management", "level", "mode de gestion, mode gestion, gestion"),
+    _field("region", "level", "région"),
+    _field("broker", "level", "courtier, intermédiaire, apporteur"),
+    _field("inception_year", "integer", "année d'effet"),
+    _field("renewal_date", "any", "échéance, date d'échéance, renewal, renewal month, mois d'échéance"),
+)
+_COSTS = (
+    _field("bodily", "number", "RCCORP, RC corporelle, corporel, bodily injury", title="Bodily injury"),
+    _field("property", "number", "RCMAT, RC matérielle, matériel, property damage", title="Third-party property"),
+    _field("damage", "number", "DOMM, dommage, dommages, own damage", title="Own damage"),
+)
+_AMOUNT = _field(
+    "amount",
+    "number",
+    "cost, incurred, claim amount, claim cost, total, coût, coût total, charge, charge totale, montant",
+    title="Whole cost",
+)
+_CLAIM_DETAILS = (
+    _field(
+        "claim_id",
+        "id",
+        "claim, claim number, claim no, sinistre, numéro de sinistre, n° sinistre, n° de sinistre, num sinistre",
+        title="Claim",
+    ),
+    _field("loss_date", "date", "date of loss, accident date, date de survenance, date survenance, date du sinistre"),
+    _field("is_flat", "any", "IDA, flat rate, forfait, forfaitaire", title="Flat-rate claim"),
+)
+
+CONTRACTS = Schema((_CONTRACT, _YEAR, *_TERMS, *_TRAITS), key=("contract_id", "year"))
+# A column headed "survenance" holds years in some files and dates in others.
+CLAIMS = Schema((_CONTRACT, replace(_YEAR, kind="any", required=False), *_COSTS, _AMOUNT, *_CLAIM_DETAILS))
+SCHEMAS = {
+    "contracts": CONTRACTS,
+    "claims": CLAIMS,
+    "prospect": Schema((_YEAR, *_TERMS[:3], _TERMS[-1]), key=("year",)),
+    "prospect_claims": Schema((_YEAR, *_COSTS)),
+}
