@@ -71,7 +71,7 @@ def law_of_cells(counts: Floats | Ints, most: int) -> Floats:
     below = np.floor(cells).astype(np.int64)
     width = int(below.max()) + 2
     flat = (below + width * np.arange(len(cells))[:, None]).ravel()
-    upper = (cells - below).ravel()
+    upper = (cells - below).astype(float).ravel()
     laws = totals(flat, 1 - upper, width * len(cells)) + totals(flat + 1, upper, width * len(cells))
     return trimmed(widened(laws.reshape(len(cells), width), min(width, most + 1)) / cells.shape[1])
 

@@ -1,0 +1,1 @@
+"""The CAT life page."""

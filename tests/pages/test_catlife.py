@@ -1,0 +1,71 @@
+import pytest
+
+from sample_data.catlife import generate
+from tests.pages.app import App
+from workbench.areas.catlife.tables.prices import STUDIES
+
+VIEWS = {
+    "Events": "events_view",
+    "One event": "event_view",
+    "Price": "price_view",
+    "Compare": "compare_view",
+    "Accumulation": "book_view",
+}
+PORTFOLIO = "Nombre d'assurés;Capital moyen\n99 000;100 000\n1 000;2 000 000\n".encode("cp1252")
+
+
+def visit_everything(app):
+    for tab, views in VIEWS.items():
+        for _ in app.tab(tab).each_view(views):
+            yield app.said("error")
+
+
+def test_every_view_of_the_sample():
+    app = App("catlife")
+    assert len(app.charts) == 2 and "Pure premium" in app.figures
+    assert not any(visit_everything(app))
+
+
+def test_a_portfolio_alone_is_priced_on_strickler_and_says_so():
+    app = App("catlife").upload("portfolio", "profil.csv", PORTFOLIO)
+    assert "Strickler's law" in app.said("warning") and "Population: 60 000 000" in app.said("info")
+    app.set("text_input", "country", "fra")
+    assert not any(visit_everything(app))
+    before = app.figures["Pure premium"]
+    assert app.click("add_mass_accident").figures["Pure premium"] != before
+    assert app.workspace.study.assumptions.scenarios[0].deaths == 3_000
+    app.set("segmented_control", "book_view", "Capital").click("run.accumulation")
+    assert "Once in 200 years" in app.said("markdown")
+
+
+def test_a_bad_portfolio_is_refused_and_every_view_survives():
+    app = App("catlife").upload("portfolio", "bad.csv", b"lives,sum insured,cover\n5,100,death\n7,200,dental\n")
+    assert all('row 3, column "cover"' in said for said in visit_everything(app))
+
+
+def test_an_export_asks_for_the_country_and_then_prices():
+    app = App("catlife").upload("portfolio", "profil.csv", PORTFOLIO).tab("Events")
+    history = generate().tables["history"].to_csv(index=False).encode()
+    app.set("segmented_control", "events_view", "Files").upload("history", "export.csv", history)
+    assert "Choose the cedant's country" in app.said("error") and "licence" in app.said("caption")
+    app.set("selectbox", "country", "XBB")
+    assert "only the history of XBB" in app.said("warning") and "First year: 2000" in app.said("info")
+
+
+def test_a_study_runs_on_its_button_and_goes_stale():
+    app = App("catlife").tab("Compare").set("segmented_control", "compare_view", "The thesis's studies")
+    assert len(app.widget("selectbox", "study").options) == len(STUDIES) and not app.charts
+    assert app.set("selectbox", "study", "Subdividing the portfolio").click("run.thesis_study").charts
+    assert "stale" in app.set("text_input", "min_victims", "5").said("warning")
+
+
+@pytest.mark.parametrize(
+    ("lever", "value", "rises"),
+    [("retention", "1 000 000 €", False), ("limit", "80.00 M €", True), ("min_victims", "6", False)],
+)
+def test_the_underwriters_sliders_move_the_premium(lever, value, rises):
+    app = App("catlife", view="underwriter")
+    before = app.workspace.analysis().briefing().values["loaded_premium"]
+    app.set("select_slider", f"{lever}.slider", value.replace(" ", "\u00a0"))
+    assert (app.workspace.analysis().briefing().values["loaded_premium"] > before) == rises
+    assert len(app.charts) == 2 and not app.said("error")

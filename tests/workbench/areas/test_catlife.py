@@ -1,0 +1,128 @@
+import json
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from engine import InputError, Serious
+from engine.catlife import Treaty, build_catalogue, price, read_emdat
+from engine.tables import to_csv
+from sample_data.catlife import generate
+from sample_data.catlife.cedants import reference_book
+from tests.engine.catlife.books import EVENTS, TOWER
+from workbench.areas.catlife import AREA, pricing
+from workbench.areas.catlife.tables import book, inputs
+from workbench.cli import main
+from workbench.reports.content import compile_report
+from workbench.study.sources import Source
+from workbench.study.stages import Cache
+from workbench.study.state import Study
+
+SAMPLE = Study.on_sample(AREA)
+TABLES = generate().tables
+
+
+def own(**frames):
+    study = SAMPLE
+    for table, frame in frames.items():
+        study = study.with_table(table, Source.of_frame(f"{table}.csv", frame))
+    return study
+
+
+def premium(study):
+    return study.analyse().headline().values["pure_premium"]
+
+
+def test_the_sample_is_priced_as_the_engine_prices_it():
+    scenarios = pd.DataFrame({"deaths": [8_000, 3_300, 100_000], "return_period": [500, 200, 2_000]})
+    window = {"first_year": 1975, "last_year": 2024, "pricing_year": 2025}
+    history = read_emdat(TABLES["history"]).history
+    events = build_catalogue(history, TABLES["populations"], country="XAA", scenarios=scenarios, **window).events
+    assert premium(SAMPLE) == approx(price(events, Treaty(reference_book(), TOWER, 66e6)).layers["pure_premium"].sum())
+    assert not any(isinstance(each, Serious) for each in SAMPLE.analyse().all_warnings())
+
+
+def test_the_command_prices_a_portfolio_alone_on_strickler(tmp_path, capsys):
+    reference_book().to_csv(file := tmp_path / "book.csv", index=False)
+    main(["report", "catlife", "--data", f"portfolio={file}", "--json"])
+    found = json.loads(capsys.readouterr().out)
+    assert found["headline"]["expected_loss"] == approx(449_449.5 + 139_929.2 + 69_389.08, rel=1e-6)
+    assert found["headline"]["pure_premium"] == approx(346_109.6 + 137_537.9 + 69_268.95, rel=1e-6)
+    assert "Population" in found["warnings"][0] and "Strickler's law" in found["warnings"][1]
+
+
+def test_annual_terms_and_the_loading_do_not_redo_the_events(monkeypatch):
+    cache = Cache()
+    before = SAMPLE.analyse(cache).headline().values
+    monkeypatch.setattr(pricing, "event_losses", None)
+    layers = [replace(each, aad=1e5, reinstatements=()) for each in SAMPLE.assumptions.layers]
+    after = SAMPLE.revise(layers=layers, loading=0.5).analyse(cache).headline().values
+    assert after["expected_loss"] < before["expected_loss"] and after["loaded_premium"] > before["loaded_premium"]
+
+
+def test_the_exported_catalogue_gives_the_same_price():
+    exported = to_csv(inputs.catalogue(SAMPLE.analyse()).flat, decimal=",")
+    study = own(portfolio=reference_book()).with_table("catalogue", Source.of("events.csv", exported))
+    assert premium(study.revise(population=66e6)) == approx(premium(SAMPLE), rel=1e-9)
+
+
+def test_the_fitted_tail_keeps_the_rate_of_the_events_that_it_replaces():
+    before, after = (each.analyse().losses().events for each in (SAMPLE, SAMPLE.revise(fitted_tail=True)))
+    assert after["rate"].sum() == approx(before["rate"].sum())
+    assert set(after.loc[after["deaths"] >= 50, "source"]) == {"tail", "scenario"}
+
+
+def test_the_window_ends_at_the_last_full_year_of_an_export():
+    history = TABLES["history"].assign(**{"Last Update": "2024-06-30"})
+    study = own(portfolio=reference_book(), history=history, populations=TABLES["populations"]).revise(country="XAA")
+    assert study.analyse().window() == (2000, 2023, 2024)
+    assert any("Make them agree" in each for each in study.analyse().warnings())
+
+
+def test_a_portfolio_of_several_cedants_is_the_book():
+    study = own(portfolio=TABLES["portfolios"], treaties=TABLES["treaties"], catalogue=EVENTS).revise(
+        cedant="Harbour Life"
+    )
+    analysis = study.analyse()
+    assert [block.lives for block in analysis.portfolio().blocks] == [640_000]
+    assert len(analysis.accumulation().contributions) == 7
+    with pytest.raises(InputError, match="no cedant"):
+        premium(study.revise(cedant="Nobody"))
+
+
+def test_stricklers_accidents_strike_one_country_at_a_time():
+    study = SAMPLE.revise(source="strickler", max_deaths=100, n_sims=2_000, scenarios=[])
+    found, alone = study.analyse().accumulation(), study.analyse().headline().values["expected_loss"]
+    assert len(found.elt) == 300 and found.contributions["expected_loss"].iloc[0] == approx(0.3 * alone)
+
+
+def test_the_tornado_and_the_slip_are_differences_of_prices():
+    study = SAMPLE.revise(excluded_perils=["Air"], max_per_life=5e5)
+    analysis = study.analyse()
+    cases = analysis.tornado().set_index(["driver", "case"])["change"]
+    assert cases.index.get_level_values("driver").nunique() == 6 and cases["Largest event", "removed"] < 0
+    assert cases["Minimum victims", "2"] == approx(premium(study.revise(min_victims=2)) - premium(study))
+    assert analysis.slip_values().loc["Air excluded"].sum() == approx(
+        premium(study.revise(excluded_perils=[])) - premium(study)
+    )
+
+
+def test_the_standard_formula_net_of_the_layers():
+    table = book.solvency(own(portfolio=reference_book()).revise(country="FRA").analyse()).frame
+    assert table.loc["Mass accident"].tolist() == approx([22.95e6, 22.45e6, 0.5e6])
+    assert table.loc["Modelled event of 1 in 200 years", "Paid by the layers"] == approx(12_050_000)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        SAMPLE,
+        SAMPLE.revise(layers=[{"limit": 1e6, "retention": 0}], excluded_perils=["Road"], min_victims=1, n_sims=2_000),
+    ],
+)
+def test_every_section_of_the_report_is_computed(study):
+    exhibits = [exhibit for _, section in compile_report(study.analyse()).sections for exhibit in section]
+    assert len(exhibits) > 20 and not any(
+        str(each).startswith("Not computed") for each in exhibits if isinstance(each, str)
+    )

@@ -1,0 +1,233 @@
+"""The CAT life analysis: its headline, and what it tells the kit about its assumptions."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, divide
+from engine.catlife.drivers import costliest_events, loss_by
+from engine.catlife.history import SMALL_ACCIDENTS
+from engine.catlife.inputs import country_code
+from engine.errors import InputError, Serious
+from engine.prose import quoted
+from workbench.areas.catlife.assumptions import METHODS, SOURCES
+from workbench.areas.catlife.book import BookStages
+from workbench.exhibits import Figure, Headline, Table
+from workbench.formats import COUNT, DECIMAL, RATE, Format
+
+YEARS = Format(1)
+SHARE = Format(0, percent=True)
+_OF_HISTORY = {
+    "first_year",
+    "last_year",
+    "pricing_year",
+    "threshold",
+    "small_events",
+    "set_aside",
+    "credibility",
+    "indicators",
+    "fitted_tail",
+}
+_OF_METHOD = {"last": "quantile", "subdivide": "quantile", "tolerance": "panjer", "aggregation_tolerance": "panjer"}
+_DOMINANT_EVENT = 0.25
+
+
+class CatLifeAnalysis(BookStages):
+    def headline(self) -> Headline:
+        layers, money = self.price().layers, self.money
+        total, benchmark = layers.sum(), self.strickler(self.bounds())[0]
+        figures = [
+            Figure(
+                "pure_premium",
+                "Pure premium",
+                total["pure_premium"],
+                money,
+                "For all layers at 100%. With the reinstatement premiums, it meets the expected loss (prime pure).",
+            ),
+            Figure(
+                "expected_loss",
+                "Expected loss",
+                total["expected_loss"],
+                money,
+                "A year's mean, after annual terms (charge moyenne).",
+            ),
+            self._loaded_premium("Loaded premium"),
+            Figure(
+                "rate_on_line",
+                "Rate on line",
+                total["pure_premium"] / total["limit"],
+                RATE,
+                "The pure premium over the limits (taux de prime sur portée).",
+            ),
+        ]
+        if benchmark.sum() > 0:
+            text = (
+                "Expected loss before annual terms, over Strickler's benchmark, which covers deaths only "
+                "(rapport à Strickler)."
+            )
+            figures.append(
+                Figure(
+                    "ratio_to_strickler",
+                    "Ratio to Strickler",
+                    total["expected_loss_unlimited"] / benchmark.sum(),
+                    DECIMAL,
+                    text,
+                    "neutral",
+                )
+            )
+        columns = {
+            "Pure premium": layers["pure_premium"],
+            "Rate on line": layers["rate_on_line"],
+            "Hit once in (years)": return_periods(layers["attachment_rate"]),
+            "Ratio to Strickler": divide(layers["expected_loss_unlimited"], benchmark),
+        }
+        formats = {"Rate on line": RATE, "Hit once in (years)": YEARS, "Ratio to Strickler": DECIMAL}
+        extras = {
+            f"layer_{position + 1}_{name}": float(value)
+            for name in ("expected_loss", "pure_premium")
+            for position, value in enumerate(layers[name])
+        }
+        return Headline(
+            figures, self._main_driver(), Table(money.label("By layer"), self.by_layer(columns), formats), extras
+        )
+
+    def briefing(self) -> Headline:
+        layers, premium = self.price().layers, self._loaded_premium("Premium")
+        first = float(return_periods(layers["attachment_rate"]).min())
+        whole = float(return_periods(layers["exhaustion_rate"]).max())
+        figures = [
+            premium,
+            Figure(
+                "loaded_rate_on_line",
+                "Premium over limit",
+                premium.value / layers["limit"].sum(),
+                RATE,
+                "The rate on line (taux de prime sur portée).",
+            ),
+            Figure("claim_period", "Years between claims", first, YEARS, "On average (période de retour).", "good"),
+            Figure(
+                "total_loss_period",
+                "Years between total losses",
+                whole,
+                COUNT,
+                "Between events that use every layer in full, on average (période de retour).",
+                "good",
+            ),
+        ]
+        verdict = (
+            f"The cover pays {self.money(layers['expected_loss'].sum())} in an average year. {self._main_driver()}"
+        )
+        return Headline(figures, verdict)
+
+    def result_warnings(self) -> Iterable[str]:
+        chosen, blocks = self.assumptions, self.portfolio().blocks
+        yield from self.home_events().warnings
+        yield from self.price().warnings
+        if chosen.method != "exact":
+            yield Serious(
+                f"The price is by the {METHODS[chosen.method]} method, an approximation that can put a high layer "
+                "far too low."
+            )
+        if chosen.group_double_count and any(block.is_group for block in blocks):
+            yield Serious("Group lives are drawn twice, as in the thesis, which doubles their expected victims.")
+        if not self.has("treaties"):
+            elsewhere = [
+                each.name for each in chosen.scenarios if country_code(each.country) not in (None, self.country())
+            ]
+            yield from (
+                Serious(f"The scenario {quoted(name)} is in another country than the cedant, and is left out.")
+                for name in elsewhere
+            )
+        if (
+            self.event_source() == "catalogue"
+            and (least := self.losses().events["deaths"].min()) > 3 * chosen.min_victims
+        ):
+            yield f"The catalogue has no event of under {COUNT(least)} deaths. Smaller ones may reach a low layer too."
+
+    def table_notes(self, table: str) -> Iterable[str]:
+        if table == "history" and self.is_emdat():
+            return [
+                *self.raw(table).attrs["notes"],
+                "Read in the layout of an EM-DAT export, whose columns need no choosing.",
+            ]
+        if table == "experience":  # two events may well be alike
+            return [note for note in super().table_notes(table) if "identical" not in note]
+        notes = list(super().table_notes(table))
+        return [*notes, *self.portfolio().notes] if table == "portfolio" else notes
+
+    def describe(self, name: str) -> str:
+        with suppress(InputError):
+            years = ("first_year", "last_year", "pricing_year")
+            if name in years and self.event_source() == "history":
+                return str(self.window()[years.index(name)])
+            if name == "source":
+                return SOURCES[self.event_source()]
+        return super().describe(name)
+
+    def choices(self, name: str) -> Sequence[Any] | None:
+        with suppress(InputError):
+            if name == "country":
+                return self.countries() or None
+            if name == "cedant":
+                return self.cedants()
+        return None
+
+    def applies(self, name: str) -> bool:
+        source = self.event_source()
+        if name in _OF_HISTORY:
+            return source == "history"
+        if name in _OF_METHOD:
+            return self.assumptions.method == _OF_METHOD[name]
+        with suppress(InputError):
+            blocks = self.portfolio().blocks
+            calibrated = [
+                each for each in blocks if each.d is None and each.theta is None and self.assumptions.d is None
+            ]
+            return {
+                "cedant": bool(self.cedants()),
+                "sd_ratio": any(not each.is_group for each in calibrated),
+                "all_hit": any(each.is_group for each in calibrated),
+                "disability_ratio": any(each.cover == "disability" for each in blocks),
+                "a": source == "strickler" or (source == "history" and self.assumptions.small_events),
+                "tail_threshold": source == "history" and self.assumptions.fitted_tail,
+                "tail_max_deaths": source == "history" and self.assumptions.fitted_tail,
+                "large_event": False,
+            }.get(name, True)
+        return True
+
+    def layer_names(self) -> list[str]:
+        return [f"{number}: {terms.name}" for number, terms in enumerate(self.assumptions.layers, 1)]
+
+    def by_layer(self, columns: dict[str, Any]) -> pd.DataFrame:
+        values = {header: np.asarray(column) for header, column in columns.items()}
+        return pd.DataFrame(values, pd.Index(self.layer_names(), name="Layer"))
+
+    def _loaded_premium(self, label: str) -> Figure:
+        text = "For all layers at 100%, with the loading for risk and before expenses (prime chargée)."
+        return Figure("loaded_premium", label, self.price().layers["loaded_premium"].sum(), self.money, text)
+
+    def _main_driver(self) -> str:
+        losses = self.losses()
+        total = losses.expected.sum()
+        if not total > 0:
+            return "No event of the catalogue reaches the layers."
+        sizes = loss_by(losses, "size").sum(axis=1) / total
+        text = f"Events of {sizes.idxmax().lower()} deaths bring {SHARE(sizes.max())} of the expected loss"
+        event = costliest_events(losses, 1).iloc[0]
+        if event["expected_loss"] > _DOMINANT_EVENT * total and len(losses.events) > 1:
+            name = event["event_id"] if pd.isna(event["name"]) else event["name"]
+            return f"{text}, and one event alone, {quoted(name)}, brings {SHARE(event['expected_loss'] / total)}."
+        perils = loss_by(losses, "peril").sum(axis=1) / total
+        return (
+            f"{text}; the costliest peril is {perils.index[0]}, with {SHARE(perils.iloc[0])}."
+            if len(perils) > 1 and perils.index[0] != SMALL_ACCIDENTS
+            else f"{text}."
+        )
+
+
+def return_periods(rates: Any) -> Floats:
+    return divide(1, np.where(np.asarray(rates) > 1e-15, rates, 0), otherwise=math.inf)

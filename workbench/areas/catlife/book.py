@@ -1,0 +1,88 @@
+"""The stages that put the treaty in its book."""
+
+from abc import ABC
+
+import pandas as pd
+
+from engine.catlife.accumulation import Accumulation, accumulate_book, scenario_losses
+from engine.catlife.book_table import read_treaties
+from engine.catlife.events import Catalogue
+from engine.catlife.portfolio import Portfolio
+from engine.catlife.solvency import StandardFormula, standard_formula
+from engine.catlife.treaty import Treaty
+from engine.errors import InputError, Serious
+from engine.prose import listed
+from workbench.areas.catlife.events import Events
+from workbench.areas.catlife.pricing import PricingStages
+from workbench.study.stages import stage, stage_keeping
+
+THIS_TREATY = "This treaty"
+_LIVE_TREATY_YEARS = 2_000_000
+
+
+class BookStages(PricingStages, ABC):
+    @stage_keeping(1)
+    def written(self) -> list[Treaty]:
+        if not self.has("treaties"):
+            return []
+        table = "portfolio" if self.cedants() and not self.has("portfolios") else "portfolios"
+        return read_treaties(self.table("treaties"), self.table(table), table=table)
+
+    def is_written(self) -> bool:
+        """Whether the table of treaties already has this cedant, whose terms there then stand."""
+        return self.cedant() is not None
+
+    @stage_keeping(2)
+    def book(self) -> list[Treaty]:
+        """A treaty without a country is in the cedant's, and the other way round."""
+        treaties, share = list(self.written()), self.assumptions.share
+        if share > 0 and not self.is_written():
+            treaties.insert(0, self.treaty().varied(share=share, name=THIS_TREATY))
+        if not treaties:
+            raise InputError("The book is empty. Give this treaty a share above 0, or add treaties.", option="share")
+        countries = sorted({each.country for each in treaties if each.country})
+        home = self.country() or next(iter(countries), None)
+        if self.country() is None and len(countries) > 1 and not all(each.country for each in treaties):
+            raise InputError(f"The treaties are in {listed(countries)}. Give this cedant's country.", option="country")
+        return [each if each.country else each.varied(country=home) for each in treaties]
+
+    @stage_keeping(2)
+    def book_events(self) -> Events:
+        populations = {each.country: each.population for each in reversed(self.book())}
+        found = [self.events(country, population) for country, population in populations.items()]
+        events = pd.concat([each.catalogue.events for each in found], ignore_index=True)
+        warnings = [warning for each in found for warning in each.warnings]
+        warnings += [
+            Serious(f"{each.name} has another population than the first treaty of its country, which sets the events.")
+            for each in self.book()
+            if each.population != populations[each.country] and self.event_source() != "catalogue"
+        ]
+        if len(populations) > 1 and self.event_source() == "history" and self.assumptions.fitted_tail:
+            warnings.append("The fitted tail's events strike one country at a time.")
+        return Events(Catalogue(events.drop_duplicates(["event_id", "country"])), tuple(dict.fromkeys(warnings)))
+
+    def accumulation_is_live(self) -> bool:
+        quick = self.is_quick() and len(self.book_events().catalogue.events) < 2_000
+        return quick and len(self.book()) * self.assumptions.n_sims <= _LIVE_TREATY_YEARS
+
+    @stage_keeping(3)
+    def accumulation(self) -> Accumulation:
+        chosen, catalogue = self.assumptions, self.book_events().catalogue
+        return accumulate_book(
+            catalogue, self.book(), self.model(), chosen.return_periods, chosen.n_sims, chosen.seed, self.progress
+        )
+
+    @stage
+    def scenario_losses(self) -> pd.DataFrame:
+        catalogue = self.book_events().catalogue
+        return scenario_losses(
+            catalogue.where(catalogue.events["source"].str.lower() == "scenario"), self.book(), self.model()
+        )
+
+    @stage
+    def solvency(self) -> StandardFormula:
+        return standard_formula(self.portfolio(), country=self.country(), ratio=self.assumptions.ratio)
+
+    def ceded_portfolio(self) -> Portfolio:
+        """With each sum cut to what the slip counts."""
+        return Portfolio(self.treaty().blocks)

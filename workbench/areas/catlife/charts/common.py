@@ -1,0 +1,63 @@
+"""Axes and marks that several CAT life charts share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.catlife.grids import top_of
+from engine.losses import Layer
+from workbench.areas.catlife.terms import brief
+from workbench.charts.theme import PALETTE, Spec, axis
+from workbench.charts.traces import bars
+
+_POWERS = 10.0 ** np.arange(-12, 13)
+
+
+def colour(position: int) -> str:
+    return PALETTE[position % len(PALETTE)]
+
+
+def log_axis(title: str, **options: Any) -> Spec:
+    return axis(f"{title}, log scale", **{"type": "log", "tickvals": _POWERS, "tickformat": ",~f"} | options)
+
+
+def chance_axis(title: str, least: float = 1e-6) -> Spec:
+    return log_axis(title, tickformat=".6~%", hoverformat=".4%", range=[np.log10(least), 0.05])
+
+
+def amount_axis(title: str, low: float, high: float) -> Spec:
+    ticks = np.sort(np.outer(_POWERS, [1, 2, 5]).ravel())
+    span = np.log10([low, high])
+    return log_axis(title, tickvals=ticks, ticktext=[brief(each) for each in ticks], range=span, hoverformat=",.0f")
+
+
+def layer_shades(layers: Sequence[Layer], floor: float = 0) -> list[Spec]:
+    """A band for each layer, across a plot whose x is the cost of an event."""
+    return [
+        {
+            "type": "rect",
+            "yref": "paper",
+            "x0": max(layer.retention, floor),
+            "x1": top_of(layer),
+            "y0": 0,
+            "y1": 1,
+            "fillcolor": colour(position),
+            "opacity": 0.12,
+            "line": {"width": 0},
+            "layer": "below",
+        }
+        for position, layer in enumerate(layers)
+    ]
+
+
+def stacked_bars(frame: pd.DataFrame, *, across: bool = False) -> list[Spec]:
+    """A series per column. `across` lays the bars on their side."""
+    labels = [str(label) for label in frame.index]
+    return [
+        bars(frame[name], labels, str(name), colour(position), orientation="h")
+        if across
+        else bars(labels, frame[name], str(name), colour(position))
+        for position, name in enumerate(frame.columns)
+    ]

@@ -1,0 +1,148 @@
+"""The price: its annual law, its sensitivities and its drivers, and the other methods beside it."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.catlife.drivers import loss_by
+from engine.catlife.grids import top_of
+from engine.catlife.studies import EXACT, gaps
+from workbench.areas.catlife.analysis import CatLifeAnalysis
+from workbench.areas.catlife.charts.common import amount_axis, chance_axis, colour, layer_shades, log_axis, stacked_bars
+from workbench.areas.catlife.tables.inputs import SOURCE_NAMES
+from workbench.charts.theme import BLUE, HEIGHT, INK, ORANGE, axis, chart, label_axis, percent_axis
+from workbench.charts.traces import bars, line, rule, thinned
+
+_FEATURES = {
+    "peril": ("Which perils bring the loss", ""),
+    "source": ("Which sources bring the loss", ""),
+    "size": ("Which sizes of event bring the loss", "Deaths"),
+}
+_CURVES = {
+    "min_victims": ("The clause matters to low layers", axis("Minimum victims", dtick=1)),
+    "retention": ("Price against each layer's retention", percent_axis("Retention, against today's")),
+    "d_factor": ("Price against concentration", log_axis("Factor on d: more clustered to the left")),
+}
+_MOST_BARS = 12
+
+
+def premiums(analysis: CatLifeAnalysis) -> go.Figure:
+    layers = analysis.price().layers
+    parts = analysis.by_layer(
+        {"For claims": layers["pure_premium"], "For risk": layers["loaded_premium"] - layers["pure_premium"]}
+    )
+    return chart(
+        "What each layer costs",
+        stacked_bars(parts),
+        label_axis("Layer"),
+        axis(analysis.money.label("Premium")),
+        barmode="stack",
+    )
+
+
+def event_periods(analysis: CatLifeAnalysis) -> go.Figure:
+    layers, traces = analysis.layers(), []
+    for position, (layer, events) in enumerate(zip(layers, analysis.losses().layers, strict=True)):
+        reaching = np.cumsum(events.rates[::-1])[::-1]
+        kept = np.flatnonzero(reaching > 1e-6)
+        kept = kept[thinned(kept, 400)]
+        traces.append(
+            line(
+                layer.retention + events.amounts[kept],
+                1 / reaching[kept],
+                analysis.layer_names()[position],
+                colour(position),
+                width=3,
+            )
+        )
+    top = max(map(top_of, layers))
+    low = max(min(layer.retention for layer in layers), top / 500)
+    x = amount_axis(analysis.money.label("Cost of one event"), low, top)
+    return chart(
+        "How often one event costs this much",
+        traces,
+        x,
+        log_axis("Years between such events"),
+        shapes=layer_shades(layers, low),
+    )
+
+
+def annual_laws(analysis: CatLifeAnalysis) -> go.Figure:
+    traces = []
+    for position, (layer, law) in enumerate(zip(analysis.layers(), analysis.price().annual, strict=True)):
+        losses = np.linspace(0, max(float(law.quantile(1 - 1e-5)), layer.limit), 241)[:-1]
+        chances = np.asarray(law.sf(losses))
+        shown = chances > 0
+        traces.append(
+            line(losses[shown] / layer.limit, chances[shown], analysis.layer_names()[position], colour(position))
+        )
+    x = axis("A year's loss, in limits of the layer", hoverformat=".2f")
+    return chart("The chance that a year costs more than so many limits", traces, x, chance_axis("Chance", 1e-5))
+
+
+def curve(analysis: CatLifeAnalysis, name: str, premiums: pd.DataFrame) -> go.Figure:
+    title, x = _CURVES[name]
+    traces = [
+        line(premiums.index, premiums[each], f"Layer {each + 1}", colour(each), mode="lines+markers")
+        for each in premiums
+    ]
+    return chart(title, traces, x, axis(analysis.money.label("Pure premium"), rangemode="tozero", hoverformat=",.0f"))
+
+
+def drivers(analysis: CatLifeAnalysis, feature: str) -> go.Figure:
+    frame = loss_by(analysis.losses(), feature).rename(columns=lambda position: f"Layer {position + 1}")
+    if feature == "source":
+        frame = frame.rename(index=SOURCE_NAMES)
+    if len(frame) > _MOST_BARS:
+        frame = pd.concat([frame.iloc[:_MOST_BARS], frame.iloc[_MOST_BARS:].sum().to_frame("All others").T])
+    title, label = _FEATURES[feature]
+    x = axis(analysis.money.label("Expected loss"), hoverformat=",.0f")
+    return chart(title, stacked_bars(frame, across=True), x, label_axis(label, autorange="reversed"), barmode="stack")
+
+
+def tornado(analysis: CatLifeAnalysis, cases: pd.DataFrame) -> go.Figure:
+    cases = cases.assign(side=cases.groupby("driver").cumcount())
+    order = cases["change"].abs().groupby(cases["driver"]).max().sort_values().index
+    traces = [
+        bars(
+            rows["change"],
+            rows["driver"],
+            "",
+            tone,
+            orientation="h",
+            text=rows["case"],
+            textposition="outside",
+            cliponaxis=False,
+        )
+        for (_, rows), tone in zip(cases.groupby("side"), (BLUE, ORANGE), strict=False)
+    ]
+    room = 1.25 * cases["change"].abs().max() or 1
+    x = axis(analysis.money.label("Change in the pure premium of all layers"), range=[-room, room], hoverformat=",.0f")
+    y = label_axis(categoryorder="array", categoryarray=list(order))
+    return chart("What the price hangs on most", traces, x, y, barmode="group", height=400)
+
+
+def comparison(found: pd.DataFrame) -> go.Figure:
+    losses = found.drop(columns="seconds")
+    ratios = (
+        (losses / losses.iloc[0].replace(0, np.nan)).iloc[1:].T.rename(index=lambda position: f"Layer {position + 1}")
+    )
+    marks = [rule(y=1, label="Exact", colour=INK)]
+    return chart(
+        "Each method against the exact price",
+        stacked_bars(ratios),
+        label_axis(),
+        percent_axis("Share of the exact expected loss"),
+        shapes=marks,
+    )
+
+
+def thesis_study(found: pd.DataFrame) -> go.Figure:
+    relative = gaps(found).drop(index=EXACT, level="method").rename(columns=lambda position: f"Layer {position + 1}")
+    alone = found.index.get_level_values("case").nunique() == 1
+    relative.index = [method if alone else f"{case}: {method}" for case, method in relative.index]
+    height = max(HEIGHT, 120 + len(relative) * (10 + 9 * relative.shape[1]))
+    x, y = percent_axis("Gap to the exact expected loss"), label_axis(autorange="reversed")
+    return chart(
+        "How far each variant is from the exact price", stacked_bars(relative, across=True), x, y, height=height
+    )

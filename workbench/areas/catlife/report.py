@@ -1,0 +1,76 @@
+"""The sections of the CAT life report."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from workbench.areas.catlife.analysis import CatLifeAnalysis
+from workbench.areas.catlife.charts import book as book_charts
+from workbench.areas.catlife.charts import inputs as input_charts
+from workbench.areas.catlife.charts import prices as price_charts
+from workbench.areas.catlife.tables import book, inputs, prices
+from workbench.exhibits import Exhibit, Section
+
+
+def sections(analysis: CatLifeAnalysis) -> list[Section]:
+    parts = {
+        "The price": _price,
+        "What drives it": _drivers,
+        "Methods": _methods,
+        "Accumulation": _accumulation,
+        "Solvency II": _solvency,
+        "Portfolio": _portfolio,
+        "Events": _events,
+    }
+    return [Section(title, partial(build, analysis)) for title, build in parts.items()]
+
+
+def _price(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    yield prices.layers(analysis)
+    yield price_charts.event_periods(analysis)
+    yield prices.annual(analysis)
+
+
+def _drivers(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    yield from (price_charts.drivers(analysis, feature) for feature in ("size", "peril"))
+    yield prices.costliest_events(analysis)
+    yield price_charts.tornado(analysis, analysis.tornado())
+    if len(saved := analysis.slip_values()):
+        yield prices.slip_values(analysis, saved)
+
+
+def _methods(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    yield prices.comparison(analysis, analysis.comparison(), timed=False)
+    for name in prices.STUDIES:
+        if analysis.is_ready(analysis.thesis_study, name):
+            yield prices.thesis_study(analysis, name, analysis.thesis_study(name))
+
+
+def _accumulation(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    found, said = analysis.accumulation(), tuple(analysis.warnings())
+    yield book.summary(analysis, found)
+    yield from (each for each in (*analysis.book_events().warnings, *found.warnings) if not each.endswith(said))
+    yield book_charts.exceedance(analysis, found)
+    yield book.exceedance(analysis, found)
+    yield book.contributions(analysis, found)
+    yield book.treaties(analysis)
+    yield book.scenarios(analysis)
+    yield book.event_losses(analysis, found)
+
+
+def _solvency(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    yield book.solvency(analysis)
+
+
+def _portfolio(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    yield inputs.blocks(analysis)
+    yield input_charts.profile(analysis, amounts=True)
+    yield inputs.reach(analysis)
+
+
+def _events(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    yield input_charts.return_periods(analysis)
+    if analysis.event_source() == "history":
+        yield inputs.frequencies(analysis)
+        if analysis.assumptions.fitted_tail:
+            yield inputs.tail(analysis.tail_fit(analysis.country(), analysis.assumptions.population))
+    yield inputs.catalogue(analysis)

@@ -1,0 +1,1 @@
+"""The tables of the CAT life page and report."""
