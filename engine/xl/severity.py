@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.losses import GeneralizedPareto, GoodnessOfFit, Pareto, goodness_of_fit, tail_table
+from engine.losses import GeneralizedPareto, GoodnessOfFit, fit_law, goodness_of_fit, tail_table
 from engine.progress import Progress
 from engine.xl.experience import Experience
 from engine.xl.models import Model
@@ -14,14 +14,15 @@ _ROWS = 50
 _LEAST_ABOVE = 10
 
 
-def tail_study(amounts: Floats, threshold: float) -> pd.DataFrame:
+def tail_study(amounts: Floats, threshold: float, complete: float) -> pd.DataFrame:
     """The tail table from `threshold` up to the 11th largest claim, with `simulated`: the mean excess of a Pareto
-    sample of the same size and index."""
+    sample with the size and index of the claims above `complete`."""
     top = max(amounts.size - 1 - _LEAST_ABOVE, 0)
     levels = np.unique([threshold, *np.sort(amounts)[np.linspace(0, top, _ROWS).astype(int)[1:] if top else []]])
     table = tail_table(amounts, thresholds=levels)
-    drawn = Pareto(threshold, float(table["alpha"].iloc[0])).sample(amounts.size)
-    excesses = [drawn[drawn > level] - level for level in levels]
+    start = complete if (amounts > complete).sum() > 1 else threshold
+    drawn = fit_law(amounts, "pareto", threshold=start).sample(int((amounts > start).sum()))
+    excesses = [drawn[(drawn > level) & (level >= start)] - level for level in levels]
     return table.assign(simulated=[each.mean() if each.size else np.nan for each in excesses])
 
 

@@ -1,0 +1,1 @@
+"""The XL pricing page."""

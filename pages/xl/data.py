@@ -1,0 +1,36 @@
+"""The Data tab: the claims and premiums as they were understood, and the files behind them."""
+
+import streamlit as st
+
+from pages.xl.parts import XlPage, pair, row_of_controls
+from workbench.areas.xl.exhibits import data
+from workbench.ui import controls
+from workbench.ui.display import show
+from workbench.ui.refusals import guard
+from workbench.ui.text import caption
+from workbench.ui.uploads import tables_panel
+
+
+def render(page: XlPage) -> None:
+    with st.container(), guard(page):
+        _overview(page)
+    row_of_controls(page, "reporting_threshold", "valuation_year", "basis")
+    st.subheader("Files", anchor=False)
+    tables_panel(page)
+
+
+def _overview(page: XlPage) -> None:
+    analysis = page.analysis
+    summary = data.summary(analysis)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        view = controls.view_choice(
+            page, "data_view", "Show", ["Claims and premiums", "Counts", "Incurred", "One claim"]
+        )
+        caption(summary)
+    if view == "Claims and premiums":
+        pair(page, data.claims_by_year, data.premiums)
+    elif view != "One claim":
+        show(page, data.triangle(analysis, counts=view == "Counts"))
+    elif claims := data.largest_first(analysis):
+        claim = controls.view_choice(page, "claim", "Claim, largest first", claims, as_list=True, width=300)
+        show(page, data.claim_history(analysis, claim))

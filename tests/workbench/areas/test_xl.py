@@ -1,0 +1,149 @@
+import io
+import json
+import math
+
+import openpyxl
+import pandas as pd
+import pytest
+from pytest import approx
+
+from engine import InputError, Serious
+from engine.losses import Layer
+from engine.tables import to_csv
+from engine.xl import IndexClause, Loadings, as_if, model_risk, price
+from sample_data.xl.cedant import LAYERS
+from tests.engine.xl.books import FLAT, LIST_A, OPEN_CLAIMS, PREMIUMS, TRUE_INDICES, cedant, sample
+from workbench.areas import load_area
+from workbench.cli import main
+from workbench.reports.content import compile_report
+from workbench.reports.excel_report import excel_report
+from workbench.study.sources import Source
+from workbench.study.state import Study
+
+XL = load_area("xl")
+SAMPLE = Study.on_sample(XL)
+SLIP = pd.DataFrame({"Portée": [3], "Priorité": [2]})
+
+
+def own(**tables):
+    study = SAMPLE
+    for name, table in ({"claims": LIST_A, "exposure": PREMIUMS, "programme": SLIP} | tables).items():
+        if table is not None:
+            study = study.with_table(name, Source.of(f"{name}.csv", to_csv(table, decimal=",")))
+    return study.revise(reporting_threshold=1)
+
+
+def loss(study):
+    return study.analyse().headline().values["expected_loss"]
+
+
+def serious(study):
+    return " ".join(each for each in study.analyse().warnings() if isinstance(each, Serious))
+
+
+def test_the_default_selection_is_near_the_sample_s_truth():
+    values = SAMPLE.analyse().headline().values
+    assert [values[f"layer_{n}_expected_loss"] for n in (1, 2)] == approx([11_992_801, 7_870_815], rel=0.1)
+    assert values["commercial_premium"] == approx(values["expected_loss"] / 0.87)
+    assert "mixed method" in SAMPLE.analyse().headline().verdict and not serious(SAMPLE)
+
+
+@pytest.mark.parametrize("method", ["burning_cost", "mixed", "gpd"])
+def test_the_page_and_the_engine_agree(method):
+    tables, loadings = sample().tables, {"risk": 0.1, "expenses": 0.0, "brokerage": 0.1, "profit": 0.0}
+    options = {"method": method, "max_loss": 8e7, "threshold": 2e6}
+    terms = XL.assumptions.checked({"clause": {"rate": 0.02}, "loadings": loadings})  # as --set takes them
+    study = SAMPLE.revise(**terms, commute=True, first_year=2010, **options)
+    experience = as_if(
+        tables["claims"], tables["exposure"], years=range(2010, 2024), annuities=tables["annuities"], **TRUE_INDICES
+    )
+    expected = price(experience, LAYERS, clause=IndexClause(0.02), loadings=Loadings(**loadings), **options).table
+    assert study.analyse().headline().values["commercial_premium"] == approx(expected["commercial_premium"].sum())
+
+
+def test_the_headline_s_model_risk_is_the_bootstrap_s_worst_case():
+    shown = SAMPLE.analyse().headline().table.frame["Worst-case model risk"].iloc[1]
+    assert shown == approx(model_risk(cedant(), LAYERS[1], n_sims=2).worst_case)
+
+
+def test_a_loading_refits_nothing():
+    before = SAMPLE.analyse()
+    model = before.model("gpd")
+    assert before.variant(SAMPLE.assumptions.revise(profit=0.2)).model("gpd") is model
+
+
+def test_the_command_prices_a_french_listing(tmp_path, capsys):
+    flags = ["--set", "reporting_threshold=100", "--set", "method=burning_cost", "--json"]
+    tables = {"claims": OPEN_CLAIMS, "exposure": FLAT, "programme": pd.DataFrame({"Portée": [200], "Priorité": [250]})}
+    for name, table in tables.items():
+        (tmp_path / f"{name}.csv").write_bytes(to_csv(table, decimal=","))
+        flags += ["--data", f"{name}={tmp_path / name}.csv"]
+    main(["report", "xl", *flags])
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["headline"]["expected_loss"] == approx(292.933, rel=1e-5)
+    assert "Past inflation: 0%" in printed["warnings"][0] and "Brokerage: 0%" in printed["warnings"][0]
+
+
+def test_without_a_programme_the_layers_follow_the_claims_and_await_confirmation():
+    analysis = own(programme=None).analyse()
+    assert [cover.layer for cover in analysis.covers()] == [Layer(5, 5), Layer(15, 10)]
+    assert "layers" in analysis.to_confirm() and "layers" not in own().analyse().to_confirm()
+
+
+def test_a_year_that_has_claims_is_never_the_default_pricing_year():
+    with pytest.raises(InputError, match="pricing year, 2024"):
+        loss(own(exposure=PREMIUMS[:3]))
+
+
+def test_an_index_file_is_used_until_a_rate_is_typed():
+    index = pd.DataFrame({"Année": [2021, 2022, 2023], "Indice": [100, 105, 110.25]})
+    study = own(claims_index=index).revise(method="burning_cost")
+    assert loss(study) == approx(160 * 0.0183051, rel=1e-5)
+    assert "index file is not used" in serious(study.revise(inflation=0.02))
+
+
+def test_the_blend_falls_back_on_the_burning_cost_below_the_threshold():
+    study = own().revise(threshold=2.5)
+    assert loss(study) == approx(160 * 6 / 370) and "burning cost alone" in serious(study)
+
+
+def test_a_market_curve_takes_the_model_s_place():
+    study = own().revise(method="pareto", alpha=1, frequency=0.5, frequency_amount=2)
+    assert loss(study) == approx(math.log(2.5))
+
+
+def test_an_override_lapses_with_its_layer_s_terms():
+    study = own().revise(overrides=[{"limit": 3, "retention": 2, "rate": 0.05}], method="burning_cost")
+    assert loss(study) == approx(8)
+    moved = study.revise(layers=[{"limit": 3, "retention": 3}])
+    assert loss(moved) == approx(160 * 4 / 370) and "not applied" in serious(moved)
+
+
+def test_a_programme_in_another_unit_is_flagged():
+    assert "same unit" in serious(own(programme=SLIP * 1_000))
+
+
+def test_scenarios_change_history_assumptions_and_retention():
+    analysis, tables = SAMPLE.revise(market_inflation=0.06).analyse(), sample().tables
+    found = {str(case): each for case, each in analysis.scenario_prices(LAYERS[0]).items()}
+    for basis, inflation in (("market", 0.06), ("own", analysis.inflation_estimate("ranks").rate)):
+        options = TRUE_INDICES | {"inflation": inflation, "years": range(2014, 2024)}
+        expected = price(as_if(tables["claims"], tables["exposure"], **options), [Layer(2e6, 6e6)], method="gpd")
+        shown = found[f"Last 10, {basis}, 2 × retention"].table["expected_loss"]["gpd"]
+        assert shown == approx(expected.table["expected_loss"][0])
+
+
+def test_reports_have_every_part():
+    analysis = SAMPLE.revise(n_sims=20).analyse()
+    texts = [each for _, parts in compile_report(analysis).sections for each in parts if isinstance(each, str)]
+    assert not [each for each in texts if each.startswith("Not computed")]
+    book = openpyxl.load_workbook(io.BytesIO(excel_report(analysis)))
+    cells = {cell for sheet in book for row in sheet.iter_rows(values_only=True) for cell in row}
+    assert {"S2008-0001", "Late-claims factor", "AIC", "Gap to mixed", "Payback (years)", "10.00%"} <= cells
+    assert excel_report(own().revise(layers=[{"limit": "inf", "retention": 5}], method="mixed").analyse())
+
+
+@pytest.mark.parametrize("table", XL.tables)
+def test_each_template_is_a_valid_file(table):
+    files = {name: XL.tables[name].template() for name in ("claims", "exposure", "annuities", table)}
+    assert 0 < loss(own(**{"programme": None} | files).revise(reporting_threshold=None)) < math.inf

@@ -1,0 +1,204 @@
+"""The XL analysis: the headline, the underwriter's briefing, and what should make one doubt them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import InputError, Serious
+from engine.losses import Layer
+from engine.losses.inputs import figure
+from engine.xl.burning import layer_name
+from engine.xl.pricing import loading_warnings
+from engine.xl.programme import tower_warnings
+from workbench.areas.xl.assumptions import METHODS, cover_text
+from workbench.areas.xl.history import INDEX_TABLES
+from workbench.areas.xl.studies import StudyAnalysis
+from workbench.exhibits import Figure, Headline, Table
+from workbench.formats import PERCENT, RATE, Format, plain_number, plain_percent
+
+_NOTABLE_GAP = 0.15
+_WRONG_SCALE = 100
+_WHOLE_PERCENT = Format(0, percent=True)
+# They bear on a side study only, so a report lists them once they are changed.
+_ASIDE = (
+    *("years", "excluded_years", "focus", "steps", "part_year", "overrides", "alpha", "frequency", "frequency_amount"),
+    *("inflation_method", "inflation_threshold", "age", "inflation_years", "ticked_pairs", "layer_factors"),
+    *("surface_from", "surface_to", "surface_low_inflation", "surface_high_inflation", "scenarios"),
+)
+
+
+class XlAnalysis(StudyAnalysis):
+    def headline(self) -> Headline:
+        quote, money, subject = self.quote(), self.money, self.experience().subject_premium
+        loss, premium = float(quote["expected_loss"].sum()), float(quote["commercial_premium"].sum())
+        of_subject = f"Over the subject premium of {money(subject)}"
+        figures = [
+            Figure(
+                "commercial_premium", "Commercial premium", premium, money, "All layers, at 100% (prime commerciale)."
+            ),
+            Figure("commercial_rate", "Premium rate", premium / subject, RATE, f"{of_subject} (taux commercial)."),
+            Figure("expected_loss", "Expected loss", loss, money, "All layers, at 100%, undiscounted (prime pure)."),
+            Figure("rate", "Loss rate", loss / subject, RATE, f"{of_subject} (taux pur)."),
+        ]
+        extras = {
+            f"layer_{place}_{name}": float(value)
+            for name in ("expected_loss", "rate", "commercial_premium")
+            for place, value in enumerate(quote[name], 1)
+        }
+        return Headline(figures, self._verdict(), self._layers_table(quote), extras)
+
+    def briefing(self) -> Headline:
+        layer, money, subject = self.layer(), self.money, self.experience().subject_premium
+        row = self.quote().iloc[self.focus()]
+        premium = float(row["commercial_premium"])
+        premiums = [premium, *map(self.loadings().commercial_premium, self.priced(layer).values())]
+        low, high = min(premiums), max(premiums)
+        on_line = Figure(
+            "layer_rate_on_line", "Rate on line", row["rate_on_line"], PERCENT, "Premium over limit (ROL)."
+        )
+        figures = [
+            Figure("layer_premium", "Layer's premium", premium, money, "At 100%, with loadings (prime commerciale)."),
+            Figure("layer_rate", "Layer's rate", premium / subject, RATE, "On the cedant's premium (taux commercial)."),
+            *([on_line] if layer.limit < math.inf else []),
+            Figure("layer_low", "Lowest view", low, money, "By the cheapest method (borne basse)."),
+            Figure("layer_high", "Highest view", high, money, "By the dearest method (borne haute)."),
+        ]
+        terms = cover_text(self.covers()[self.focus()])
+        if math.isinf(premium):
+            return Headline(figures, f"{terms} has no finite price on these claims. Give it a limit.")
+        upper = money(high) if high < math.inf else "no finite price"
+        sentence = (
+            f"{terms} should cost {money(row['expected_loss'])} in claims in an average year, and calls for a premium "
+            f"of {money(premium)}. Other ways of reading the same claims give from {money(low)} to {upper}."
+        )
+        return Headline(figures, sentence)
+
+    def result_warnings(self) -> Iterable[str]:
+        layers = [cover.layer for cover in self.covers()]
+        yield from self.experience().warnings
+        yield from self._scale_warnings(layers)
+        yield from tower_warnings(layers)
+        for layer in layers:
+            selection = self.selection(layer)
+            for warning in (*selection.warnings, *loading_warnings(layer, selection.cost, self.loadings())):
+                yield type(warning)(warning.replace(" (max_loss)", " under Severity"))
+        for each in self.assumptions.overrides:
+            if all(self.override(layer) is not each for layer in layers):
+                terms = layer_name(Layer(each.limit, each.retention))
+                yield Serious(f"The rate selected for {terms} is not applied, as no layer has those terms any more.")
+        yield from self._unused_files()
+
+    def table_notes(self, table: str) -> Iterable[str]:
+        """A word for unlimited among a programme's limits is expected."""
+        return [note for note in super().table_notes(table) if table != "programme" or "stays text" not in note]
+
+    def describe(self, name: str) -> str:
+        chosen = self.assumptions
+        with suppress(InputError):  # without the files, the bare values must do
+            if name == "layers":
+                return "; ".join(map(cover_text, self.covers()))
+            if name == "focus":
+                return self.names()[self.focus()]
+            if name == "pricing_year":
+                return str(self.pricing_year())
+            if name in INDEX_TABLES and getattr(chosen, name) is None:
+                return "Index file" if self.has(INDEX_TABLES[name]) else plain_percent(0)
+            if name == "reporting_threshold" and chosen.reporting_threshold is None and self.applies(name):
+                return f"the smallest claim, {figure(self.experience().history.reported_above.max())}"
+            if name == "threshold" and chosen.threshold is None:
+                return f"Complete threshold, {figure(self.threshold())}"
+        return super().describe(name)
+
+    def choices(self, name: str) -> Sequence[Any] | None:
+        with suppress(InputError):
+            if name == "first_year":
+                return [None, *self.offered_years()[1:]]
+            if name == "age":
+                return [*range(1, max(len(self.listing().paid), 6) + 1), "latest"]
+        return None
+
+    def applies(self, name: str) -> bool:
+        chosen = self.assumptions
+        if name in INDEX_TABLES:
+            idle = name == "premium_inflation" and chosen.basis == "exposure"
+            return not idle and (getattr(chosen, name) is not None or not self.has(INDEX_TABLES[name]))
+        if name == "layers":
+            return chosen.layers is not None or not self.has("programme")
+        if name == "reporting_threshold":
+            with suppress(InputError):
+                return chosen.reporting_threshold is not None or name not in self.exposure()
+        if name in ("commute", "commutation_rate", "revaluation"):
+            return self.has("annuities")
+        if name in ("kind", "margin", "applies_to"):
+            return chosen.clause_rate is not None
+        return name not in _ASIDE or bool(getattr(chosen, name) != getattr(type(self.study.assumptions), name))
+
+    def _layers_table(self, quote: pd.DataFrame) -> Table:
+        covers, subject = self.covers(), self.experience().subject_premium
+        rates = [[cost.expected_loss / subject for cost in self.priced(cover.layer).values()] for cover in covers]
+        columns = {
+            "Terms": list(map(cover_text, covers)),
+            "Loss rate": quote["rate"],
+            "Lowest method": list(map(min, rates)),
+            "Highest method": list(map(max, rates)),
+            "Commercial premium": quote["commercial_premium"],
+            "Rate on line": quote["rate_on_line"],
+            "Worst-case model risk": [self.worst_case(cover.layer) for cover in covers],
+        }
+        formats = dict.fromkeys(("Loss rate", "Lowest method", "Highest method"), RATE)
+        formats |= {"Rate on line": PERCENT, "Worst-case model risk": _WHOLE_PERCENT}
+        return Table(self.money.label(f"Layers for {self.pricing_year()}, at 100%"), pd.DataFrame(columns), formats)
+
+    def _verdict(self) -> str:
+        layers, method = [cover.layer for cover in self.covers()], self.assumptions.method
+        bases = {self.selection(layer).basis for layer in layers}
+        if len(bases) > 1:
+            basis = "The layers are not all priced alike: see the Price tab"
+        elif method == "blend" and bases.pop().startswith("Burning cost and"):
+            basis = f"The price blends the burning cost with the {METHODS[self.chosen_model()]} model"
+        else:
+            basis = f"Basis of the price: {self.selection(layers[0]).basis}"
+        pairs = [
+            (self.priced(layer)["mixed"].expected_loss, self.selection(layer).cost.expected_loss)
+            for layer in layers
+            if "mixed" in self.priced(layer)
+        ]
+        mixed, selected = np.reshape(pairs, (-1, 2)).T
+        with np.errstate(all="ignore"):
+            gaps = np.nan_to_num(mixed / selected - 1, nan=0.0, posinf=np.inf)
+        if not (np.abs(gaps) > _NOTABLE_GAP).any():
+            agrees = "; the mixed method, the market's reference, is within 15% of it" * (gaps.size > 0)
+            return f"{basis}{agrees * (method != 'mixed')}."
+        widest = int(np.abs(gaps).argmax())
+        name = [name for name, layer in zip(self.names(), layers, strict=True) if "mixed" in self.priced(layer)][widest]
+        size = "far" if math.isinf(gaps[widest]) else _WHOLE_PERCENT(abs(gaps[widest]))
+        side = "dearer" if gaps[widest] > 0 else "cheaper"
+        return f"{basis}. The mixed method, the market's reference, differs: it is {size} {side} on {name}."
+
+    def _scale_warnings(self, layers: list[Layer]) -> Iterable[str]:
+        experience = self.experience()
+        largest = float(experience.ultimates.max(initial=0))
+        if 0 < largest * _WRONG_SCALE < min(layer.retention for layer in layers):
+            yield Serious(
+                f"Every retention is over {_WRONG_SCALE} times the largest claim, {plain_number(round(largest, 2))}. "
+                "Check that the programme and the claims are in the same unit."
+            )
+        if experience.ultimates.sum() > experience.history.volumes.sum() * 3:
+            yield Serious(
+                "The listed claims cost over three times the premiums. Check that both are in the same unit: "
+                "if not, the rates are wrong, though the amounts hold."
+            )
+
+    def _unused_files(self) -> Iterable[str]:
+        chosen, loud = self.assumptions, str if self.sample else Serious
+        if self.has("programme") and chosen.layers is not None:
+            yield loud("The layers were changed on the page, and take the place of the programme file's.")
+        for name, table in INDEX_TABLES.items():
+            if self.has(table) and getattr(chosen, name) is not None:
+                yield Serious(f"The {table.replace('_', ' ')} file is not used, since a rate is typed. Clear the rate.")
+        if self.has("annuities") and not chosen.commute:
+            yield "Annuities stay as the cedant booked them. Commute them under Programme."

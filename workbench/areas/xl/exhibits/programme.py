@@ -1,0 +1,87 @@
+"""The slip: its tower, its clause and its annuities."""
+
+import math
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.xl.burning import layer_name
+from workbench.areas.xl.analysis import XlAnalysis
+from workbench.areas.xl.exhibits.common import money_axis, year_labels
+from workbench.charts.theme import BLUE, GREY, INK, LIGHT, ORANGE, PALETTE, axis, chart, label_axis, percent_axis
+from workbench.charts.traces import bars, line, points, rule, thinned
+from workbench.exhibits import Table, with_total
+from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO
+
+
+def _ceiling(analysis: XlAnalysis) -> float:
+    """Where the drawings stop."""
+    tops = [
+        each.retention + each.limit if each.limit < math.inf else 1.5 * each.retention for each in analysis.covers()
+    ]
+    return 1.1 * max(*tops, float(analysis.experience().ultimates.max(initial=0)))
+
+
+def tower(analysis: XlAnalysis) -> go.Figure:
+    ceiling, covers = _ceiling(analysis), analysis.covers()
+    traces = [bars([0], [min(cover.retention for cover in covers)], "Cedant", LIGHT, base=0, width=0.8)]
+    for place, (name, cover) in enumerate(zip(analysis.names(), covers, strict=True)):
+        height, text = min(cover.limit, ceiling - cover.retention), layer_name(cover.layer)
+        colour = PALETTE[place % len(PALETTE)]
+        label = {"text": [text], "textposition": "inside", "insidetextanchor": "middle", "constraintext": "none"}
+        traces.append(bars([0], [height], name, colour, base=cover.retention, width=0.8, hoverinfo="text", **label))
+    ultimates = analysis.experience().ultimates
+    largest = ultimates[thinned(ultimates, 2_000)]
+    spread = np.random.default_rng(0).uniform(0.55, 0.95, largest.size)
+    traces.append(points(spread, largest, "As-if claims", INK, size=4, hoverinfo="y"))
+    x, y = axis(visible=False, range=[-0.5, 1]), money_axis(analysis, "Claim, from the ground up", range=[0, ceiling])
+    return chart("Which layers past claims would have reached", traces, x, y, barmode="overlay", height=440)
+
+
+def shares_of_a_claim(analysis: XlAnalysis) -> go.Figure:
+    claims = np.linspace(0, _ceiling(analysis), 301)
+    ceded = np.sum([cover.layer.per_claim(claims) for cover in analysis.covers()], axis=0)
+    traces = [line(claims, claims - ceded, "Cedant", GREY), line(claims, ceded, "Reinsurers", BLUE)]
+    x, y = money_axis(analysis, "One claim"), money_axis(analysis, "Paid by each")
+    return chart("Who pays a claim, before any clause", traces, x, y, hovermode="x unified", height=440)
+
+
+def example_claim(analysis: XlAnalysis) -> str:
+    claim, money = float(analysis.experience().ultimates.max(initial=0)), analysis.money
+    ceded = sum(cover.layer.per_claim(claim) for cover in analysis.covers())
+    return (
+        f"Of the largest as-if claim, {money(claim)}, reinsurers pay {money(ceded)} "
+        f"and the cedant {money(claim - ceded)}."
+    )
+
+
+def clause_sentence(analysis: XlAnalysis) -> str:
+    if analysis.clause() is None:
+        return "There is no index clause. Type its rate to add one."
+    indexed = layer_name(analysis.stability().indexed(analysis.layer()))
+    return (
+        f"The clause's mean coefficient is {RATIO(analysis.stability().mean)}: "
+        f"{layer_name(analysis.layer())} works as {indexed}."
+    )
+
+
+def payment_pattern(analysis: XlAnalysis) -> go.Figure:
+    shares = np.array(analysis.assumptions.payment_pattern)
+    ages = year_labels(range(1, shares.size + 1), "Age")
+    traces = [bars(ages, shares / shares.sum(), "Paid in the year", BLUE)]
+    marks = []
+    if (clause := analysis.clause()) is not None:
+        traces.append(line(ages, clause.deflators(shares.size) - 1, "Rise of the bounds", ORANGE))
+        marks = [rule(y=analysis.stability().mean - 1, label="Mean rise", colour=ORANGE)]
+    title = "Late payments meet higher bounds, and earn more interest"
+    return chart(title, traces, label_axis("Age (years)"), percent_axis("Share"), shapes=marks)
+
+
+def annuities(analysis: XlAnalysis) -> Table:
+    found = analysis.commutation().table
+    headers = ["Claim", "Age", "Annual amount", "Booked reserve", "Annuity value", "Commuted reserve"]
+    frame = with_total(found.set_axis(headers, axis=1).set_index("Claim"), {"Age": np.nan, "Annuity value": np.nan})
+    frame["Change"] = frame["Commuted reserve"] / frame["Booked reserve"].where(frame["Booked reserve"] > 0) - 1
+    table = "your mortality table" if analysis.has("mortality") else "the French table TD 88-90"
+    formats = {"Age": COUNT, "Annuity value": DECIMAL, "Change": PERCENT}
+    return Table(analysis.money.label("Annuities, before and after"), frame, formats, note=f"On {table}.", total=True)

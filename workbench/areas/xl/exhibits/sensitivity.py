@@ -1,0 +1,118 @@
+"""Gearing, and the rate against inflation and retention."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.losses import Pareto
+from engine.xl import gearing
+from engine.xl.layer_triangle import geared_table
+from workbench.areas.xl.analysis import XlAnalysis
+from workbench.areas.xl.assumptions import METHODS
+from workbench.areas.xl.exhibits.common import COLOURS, finite, money_axis, rate_axis, year_labels
+from workbench.charts.theme import INK, ORANGE, RED, axis, chart, inert, percent_axis
+from workbench.charts.traces import line, points, rule
+from workbench.exhibits import Table
+from workbench.formats import DECIMAL, FACTOR, PERCENT, RATE, amounts
+
+_HOVER = "Inflation %{x:.1%}, retention %{y:,.4~r}: %{z:.2%}<extra></extra>"
+
+
+def _alpha(analysis: XlAnalysis) -> float:
+    law = analysis.model("pareto").severity
+    assert isinstance(law, Pareto)
+    return law.alpha
+
+
+def gearing_sentence(analysis: XlAnalysis) -> str:
+    geared = gearing(analysis.experience().ultimates, analysis.layer(), shock=0.1)
+    if np.isnan(geared):
+        return "No as-if claim reaches this layer, so it has no gearing."
+    return f"With claims 10% dearer, this layer would pay {PERCENT(geared / 10)} more: a gearing of {DECIMAL(geared)}."
+
+
+def gearing_by_ratio() -> go.Figure:
+    ratios = np.linspace(1.1, 5, 100)
+    x, y = axis("Claim over retention"), axis("Gearing of one claim", rangemode="tozero")
+    return chart("A claim just above the retention is the most geared", [line(ratios, ratios / (ratios - 1))], x, y)
+
+
+def gearing_by_retention(analysis: XlAnalysis) -> go.Figure:
+    layer, ultimates = analysis.layer(), analysis.experience().ultimates
+    start = analysis.complete_claims()[1]
+    retentions = np.linspace(start, max(2 * start, 2 * layer.retention), 80)
+    geared = [gearing(ultimates, replace(layer, retention=retention)) for retention in retentions.tolist()]
+    marks = [
+        rule(y=_alpha(analysis), label="Pareto alpha", colour=RED),
+        rule(x=layer.retention, label="Layer", colour=INK),
+    ]
+    x, y = money_axis(analysis, "Retention"), axis("Gearing of the as-if claims", rangemode="tozero")
+    return chart("Under a Pareto, gearing would equal alpha throughout", [line(retentions, geared)], x, y, shapes=marks)
+
+
+def geared_factors(analysis: XlAnalysis) -> Table:
+    found = geared_table(analysis.experience(), _alpha(analysis))
+    frame = (
+        found.set_axis(["From the ground up", "On a layer"], axis=1).set_axis(year_labels(found.index, "From age")).T
+    )
+    note = f"Under a Pareto, a factor on the claims is raised to the power alpha, here {DECIMAL(_alpha(analysis))}."
+    return Table("Age-to-age factors, geared", frame.rename_axis("From age"), default=FACTOR, note=note)
+
+
+def indexation_curve(analysis: XlAnalysis, methods: list[str]) -> go.Figure:
+    curves = {method: analysis.indexation_curve(analysis.layer(), method) for method in methods}
+    traces = [line(curve.index, finite(curve), METHODS[method], COLOURS[method]) for method, curve in curves.items()]
+    marks = [rule(x=analysis.inflation_rate(), label="As priced", colour=INK)]
+    title = "Each point of inflation compounds over the whole history"
+    return chart(title, traces, percent_axis("Yearly claims inflation"), rate_axis(), shapes=marks, showlegend=True)
+
+
+def surface_map(analysis: XlAnalysis, surface: pd.DataFrame) -> go.Figure:
+    cells = {
+        "type": "heatmap",
+        "x": surface.columns.to_numpy(),
+        "y": surface.index.to_numpy(),
+        "z": finite(surface),
+        "colorscale": "Cividis",
+        "colorbar": {"thickness": 12, "tickformat": ".1~%", "outlinewidth": 0, "title": {"text": "Loss rate"}},
+        "hovertemplate": _HOVER,
+        "hoverongaps": False,
+    }
+    here = points([analysis.inflation_rate()], [analysis.layer().retention], "As priced", ORANGE, symbol="x", size=13)
+    x, y = percent_axis("Yearly claims inflation", showgrid=False), money_axis(analysis, "Retention", showgrid=False)
+    return chart("The loss rate by inflation and retention", [cells, here], x, y, height=460, showlegend=True)
+
+
+def surface_3d(analysis: XlAnalysis, surface: pd.DataFrame, method: str) -> go.Figure:
+    sheet = {
+        "type": "surface",
+        "x": surface.columns.to_numpy(),
+        "y": surface.index.to_numpy(),
+        "z": finite(surface),
+        "colorscale": "Cividis",
+        "showscale": False,
+        "hovertemplate": _HOVER,
+    }
+    layer, traces = analysis.layer(), [sheet]
+    if cost := analysis.priced(layer).get(method):
+        rate = finite([cost.expected_loss / analysis.experience().subject_premium])
+        place = {"x": [analysis.inflation_rate()], "y": [layer.retention], "z": rate, "hovertemplate": _HOVER}
+        traces.append({"type": "scatter3d", "mode": "markers", "marker": {"color": ORANGE, "size": 6}, **place})
+    small = {"tickfont": {"size": 10}, "nticks": 5}
+    scene = {
+        "xaxis": {"title": {"text": "Inflation"}, "tickformat": ".1~%", **small},
+        "yaxis": {"title": {"text": inert(analysis.money.label("Retention"))}, "tickformat": ".3~s", **small},
+        "zaxis": {"title": {"text": "Loss rate"}, "tickformat": ".1~%", **small},
+        "camera": {"eye": {"x": -1.5, "y": 1.5, "z": 0.7}, "center": {"z": -0.2}},
+        "aspectmode": "cube",
+    }
+    return chart("The same surface: drag to turn it", traces, {}, {}, scene=scene, height=460)
+
+
+def surface_table(analysis: XlAnalysis, surface: pd.DataFrame, every: int = 1) -> Table:
+    part = surface.iloc[::every, ::every]
+    index = pd.Index(map(amounts(part.index), part.index), name=analysis.money.label("Retention"))
+    frame = pd.DataFrame(part.to_numpy(), index, [RATE(rate) for rate in part.columns])
+    return Table("Loss rate by retention and inflation", frame.loc[:, ~frame.columns.duplicated()], default=RATE)

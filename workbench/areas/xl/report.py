@@ -1,0 +1,93 @@
+"""The sections of the pricing note."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from workbench.areas.xl.analysis import XlAnalysis
+from workbench.areas.xl.assumptions import cover_text
+from workbench.areas.xl.exhibits import as_if, burning, data, inflation, price, programme, risk, sensitivity, severity
+from workbench.exhibits import Exhibit, Section
+
+
+def sections(analysis: XlAnalysis) -> list[Section]:
+    """The burning cost of every layer, and the slower studies of the one in focus."""
+    focused = {
+        name: analysis.variant(analysis.study.assumptions.revise(focus=place))
+        for place, name in enumerate(analysis.names(), 1)
+    }
+    name = analysis.names()[analysis.focus()]
+    return [
+        Section("Price", partial(_price, analysis)),
+        Section("Programme", partial(_programme, analysis)),
+        *(Section(f"Burning cost, {each}", partial(_burning, view)) for each, view in focused.items()),
+        Section("Severity", partial(_severity, analysis)),
+        Section(f"Sensitivity, {name}", partial(_sensitivity, analysis)),
+        Section(f"Model risk, {name}", partial(_risk, analysis)),
+        Section("Inflation", partial(_inflation, analysis)),
+        Section("As-if statistics", partial(_as_if, analysis)),
+    ]
+
+
+def _price(analysis: XlAnalysis) -> Iterator[Exhibit]:
+    yield price.methods_chart(analysis)
+    yield price.methods_table(analysis)
+    yield price.selection_table(analysis)
+    yield price.premiums_table(analysis)
+    yield from price.quotes_tables(analysis)
+    yield price.risk_table(analysis)
+    yield price.programme_table(analysis)
+
+
+def _programme(analysis: XlAnalysis) -> Iterator[Exhibit]:
+    yield programme.tower(analysis)
+    if analysis.clause() is not None:
+        yield programme.clause_sentence(analysis)
+    if analysis.has("annuities") and analysis.assumptions.commute:
+        yield programme.annuities(analysis)
+
+
+def _burning(analysis: XlAnalysis) -> Iterator[Exhibit]:
+    yield f"{cover_text(analysis.covers()[analysis.focus()])}. {burning.sentence(analysis)}"
+    yield burning.by_year(analysis)
+    yield burning.walk(analysis)
+    yield burning.years_table(analysis)
+
+
+def _severity(analysis: XlAnalysis) -> Iterator[Exhibit]:
+    yield severity.fits_table(analysis, analysis.tests_of_fit() if analysis.is_ready(analysis.tests_of_fit) else None)
+    yield severity.domain_sentence(analysis)
+    yield severity.frequency_chart(analysis)
+    yield severity.frequencies_table(analysis)
+    yield severity.mean_excess(analysis)
+
+
+def _sensitivity(analysis: XlAnalysis) -> Iterator[Exhibit]:
+    surface = analysis.surface(analysis.layer(), "burning_cost")
+    yield f"{sensitivity.gearing_sentence(analysis)} The surface is that of the burning cost."
+    yield sensitivity.surface_map(analysis, surface)
+    yield sensitivity.surface_table(analysis, surface, every=11)
+    yield from surface.attrs["warnings"]
+
+
+def _risk(analysis: XlAnalysis) -> Iterator[Exhibit]:
+    layer = analysis.layer()
+    found = analysis.model_risk(layer)
+    yield risk.sentence(analysis, found)
+    yield risk.comparison_table(analysis, found)
+    yield risk.ranges(analysis, found)
+    yield risk.scenarios_table(analysis)
+    if analysis.is_ready(analysis.scenario_risks, layer):
+        yield risk.scenario_risks_table(analysis.scenario_risks(layer))
+
+
+def _inflation(analysis: XlAnalysis) -> Iterator[Exhibit]:
+    yield inflation.estimates_table(analysis)
+    yield inflation.trend(analysis, analysis.assumptions.inflation_method)
+
+
+def _as_if(analysis: XlAnalysis) -> Iterator[Exhibit]:
+    yield data.summary(analysis)
+    yield as_if.thresholds_chart(analysis)
+    yield as_if.years_table(analysis)
+    yield as_if.factors_table(analysis)
+    yield as_if.claims_table(analysis)
