@@ -12,7 +12,7 @@ import pandas as pd
 
 from engine.errors import InputError, Serious, blaming
 from engine.progress import Progress
-from engine.prose import listed
+from engine.prose import listed, quoted
 from engine.tables import apply_schema, read_table
 from workbench.exhibits import Figure, Headline
 from workbench.formats import Money, plain_number
@@ -48,7 +48,10 @@ class Analysis(Staged, ABC, Generic[Declared]):
         """Why the headline may mislead."""
 
     def table_notes(self, table: str) -> Iterable[str]:
-        return cast(list[str], self.table(table).attrs["notes"])
+        read = self.table(table)
+        used = {*read.attrs["headers"].values(), *read.columns}
+        unused = [quoted(header) for header in self.raw(table).columns if header not in used]
+        return [*read.attrs["notes"], *([f"Columns not used: {listed(unused, 12)}."] if unused else [])]
 
     def describe(self, name: str) -> str:
         """An assumption's value in words. An area overrides this where the words depend on the data."""

@@ -46,6 +46,11 @@ def test_a_renewal_keeps_every_assumption_and_marks_last_years_figures():
     assert reserve(study) == reserve(study.revise(exclude=[(3, 1)]))
 
 
+def test_columns_that_are_not_used_are_noted():
+    study = own_study().with_table("premium", Source.of("p.csv", b"origin,premium,net premium\n1,5,4\n"))
+    assert 'Premiums: Columns not used: "net premium".' in study.analyse().notes()
+
+
 def test_reading_options_belong_to_one_upload():
     study = own_study().with_option("claims", "cumulative", False).with_mapping("claims", "origin", "origin")
     replaced = study.with_table("claims", NEXT_YEAR).tables["claims"]
