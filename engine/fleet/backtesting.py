@@ -98,9 +98,13 @@ def backtest(
 @finite
 def two_windows(book: Book, rules: ReviewRules, year: int | None) -> tuple[Window, Window]:
     year = book.valuation_year if year is None else int(check_number(year, "year", whole=True))
+    check_years(book, year)
+    return open_window(book, rules, year - 1), open_window(book, rules, year)
+
+
+def check_years(book: Book, year: int) -> None:
     if not {year - 1, year} <= set(book.years):
         raise InputError(f"A back-test of {year} needs premium earned both in {year - 1} and in {year}.", option="year")
-    return open_window(book, rules, year - 1), open_window(book, rules, year)
 
 
 def score(before: Window, after: Window, rules: ReviewRules) -> Backtest:

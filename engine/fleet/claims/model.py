@@ -21,7 +21,7 @@ from engine.prose import counted
 
 CountFamily = Literal["negative_binomial", "poisson"]
 Segmentation = Literal["type", "usage", "both"]
-SEGMENTS: dict[str, tuple[str, ...]] = {
+SEGMENTS: dict[Segmentation, tuple[str, ...]] = {
     "type": ("vehicle_type",),
     "usage": ("usage",),
     "both": ("vehicle_type", "usage"),
@@ -141,8 +141,12 @@ class ClaimsModel:
         return replace(fit, warnings=(*remarks, *fit.warnings))
 
 
-def scaled(laws: FleetLaws, factor: float) -> FleetLaws:
-    """The laws of a fleet with `factor` times the claims, and the same shape of heterogeneity."""
+def resized_to(laws: FleetLaws, expected: float) -> FleetLaws:
+    """The laws of a fleet with the same costs and heterogeneity, and as many claims as make this expected charge."""
+    usual = laws.moments(math.inf)[0]
+    if not 0 < usual < math.inf:
+        raise InputError("The fitted laws give this class no finite, positive mean charge, so no year is simulated.")
+    factor = max(expected, 0) / usual
 
     def resized(counts: Counts) -> Counts:
         mean = factor * counts.mean

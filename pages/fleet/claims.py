@@ -1,0 +1,120 @@
+"""The claims model, one study at a time."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from engine.errors import InputError
+from engine.fleet.claims.caps import category_cap
+from engine.fleet.claims.experience import commonest_amounts
+from engine.tables import read_numbers
+from pages.fleet.parts import FleetPage, control, control_row, draw, number_fields, revised, views, with_size_bounds
+from workbench.areas.fleet.analysis import FleetAnalysis
+from workbench.areas.fleet.exhibits import claims
+from workbench.areas.fleet.names import word
+from workbench.exhibits import Exhibit
+from workbench.formats import DECIMAL, PERCENT, plain_number
+from workbench.study.state import Study
+from workbench.ui import controls
+from workbench.ui.grid import grid
+
+
+def render(page: FleetPage) -> None:
+    panels: dict[str, Callable[[FleetPage], None]] = {
+        "Size classes": _sizes,
+        "Counts": _counts,
+        "Flat rate": _flat_rate,
+        "Tail": partial(_costs, claims.tail, ("as_if_costs",)),
+        "Ordinary costs": partial(_costs, claims.ordinary_costs, ("cost_law",)),
+        "Large costs": partial(_costs, claims.large_costs, ("large_share",)),
+        "Segmentation": _segmentation,
+        "Annual charge": _charge,
+    }
+    views(page, "claims", panels)
+
+
+def _sizes(page: FleetPage) -> None:
+    control_row(page, "n_classes", "step", "min_size")
+    bounds = page.analysis.size_search().bounds
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        control(page, "size_bounds")
+        about = "The caps were set for the old classes: review them in the Capping tab."
+        controls.button(
+            page, "use_bounds", "Use the bounds found", lambda study: with_size_bounds(study, bounds), help=about
+        )
+    draw(page, claims.size_classes(page.analysis))
+
+
+def _size_class(page: FleetPage) -> int:
+    sizes = np.unique(page.analysis.experience().rows["size_class"]).tolist()
+    return int(controls.view_choice(page, "size_class", "Size class", sizes, as_list=True, width=120))
+
+
+def _segment(page: FleetPage) -> claims.Segment:
+    segments = page.analysis.claims_model().segments(page.analysis.assumptions.segmentation)
+    names = {name: word(name) for name in segments}
+    return segments[controls.view_choice(page, "segment", "Segment", names, as_list=True, width=190)]
+
+
+def _counts(page: FleetPage) -> None:
+    with st.container(horizontal=True):
+        size_class = _size_class(page)
+        control(page, "count_law")
+    draw(page, claims.counts(page.analysis, size_class, False))
+
+
+def _flat_rate(page: FleetPage) -> None:
+    now, found = page.analysis.assumptions, commonest_amounts(page.analysis.experience()).reset_index()
+    years, header = found["year"].astype("str").tolist(), "Flat-rate amount"
+    frame = found.assign(amount=found["amount"].map(DECIMAL), share=found["share"].map(PERCENT))
+    frame = frame.set_axis(["Year", "Most frequent cost", "Its share of claims"], axis=1)
+    frame[header] = [now.flat_amounts.get(year, now.flat_amount) for year in years]
+    usual = now.flat_amount
+
+    def use(study: Study, amounts: list[float]) -> Study:
+        pairs = zip(years, amounts, strict=True)
+        return revised(study, flat_amounts={year: each for year, each in pairs if each != usual and not np.isnan(each)})
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        size_class = _size_class(page)
+        control(page, "flat_amount")
+        controls.button(
+            page, "use_modes", "Use the most frequent costs", lambda study: use(study, list(found["amount"]))
+        )
+    grid(page, "flat_amounts", frame, number_fields([header], 0), lambda study, typed: use(study, list(typed[header])))
+    draw(page, claims.counts(page.analysis, size_class, True))
+
+
+def _costs(
+    build: Callable[[FleetAnalysis, claims.Segment], list[Exhibit]], names: tuple[str, ...], page: FleetPage
+) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        control(page, "segmentation")
+        segment = _segment(page)
+        for name in ("large_threshold", *names):
+            control(page, name)
+    draw(page, build(page.analysis, segment))
+
+
+def _segmentation(page: FleetPage) -> None:
+    control_row(page, "segmentation", "cost_law")
+    draw(page, claims.segmentation(page.analysis))
+
+
+def _charge(page: FleetPage) -> None:
+    analysis = page.analysis
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        segment, size_class = _segment(page), _size_class(page)
+        vehicle_type = segment.get("vehicle_type", analysis.experience().rows["vehicle_type"].mode()[0])
+        usual = category_cap(analysis.assumptions.rules(), str(vehicle_type), size_class)
+        typed = st.text_input(
+            "Cap to try", key=page.key("trial_cap"), placeholder=plain_number(usual), persist_state="session", width=150
+        )
+        for name in ("n_sims", "seed"):
+            control(page, name, 150)
+    cap = float(read_numbers([typed])[0]) if typed.strip() else usual
+    if not cap > 0:
+        raise InputError("The cap to try must be above 0.")
+    draw(page, claims.charge(analysis, analysis.claims_model().fleet(size_class, **segment), cap))

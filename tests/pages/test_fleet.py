@@ -1,0 +1,83 @@
+import pytest
+from pytest import approx
+
+from engine.tables import to_csv
+from pages.fleet.page import TABS
+from sample_data.fleet import generate, in_french
+from tests.pages.app import App
+
+VIEWS = dict(
+    zip(TABS, ["renewal", "fleet", "data", "claims", "capping", "credibility", "steering", "validation"], strict=True)
+)
+BOOK = generate(n_contracts=300, seed=2)
+BARE = (
+    b"police;exercice;prime;poids\nA;2023;1000;M3T5\nA;2024;1000;M3T5\nB;2023;9000;M3T5\nB;2024;9000;M3T5\nC;2024;0;P3T5\n",
+    b"police;exercice;charge\nA;2023;5000\nA;2024;3000\nB;2024;100\n",
+)
+
+
+def on_files(contracts=None, claims=None):
+    app = App("fleet").upload("contracts", "contrats.csv", contracts or to_csv(in_french(BOOK.contracts), decimal=","))
+    return app.upload("claims", "sinistres.csv", claims or to_csv(in_french(BOOK.claims), decimal=","))
+
+
+def visit_everything(app):
+    for tab, key in VIEWS.items():
+        for _ in app.tab(tab).each_view(key):
+            for button in [each for each in app.at.button if (each.key or "").startswith("fleet.run.")]:
+                button.click()
+                app.run()
+            yield tab
+
+
+def test_every_view_draws_on_uploaded_files():
+    app = on_files()
+    assert "Break-even ratio: 70% (default)" in app.said("info")
+    for tab in visit_everything(app):
+        assert not app.said("error"), tab
+
+
+@pytest.mark.parametrize("claims", [BARE[1], b"police;exercice;charge\nA;2024;0\n"])
+def test_a_bare_book_gets_results_or_refusals_and_never_a_traceback(claims):
+    app = on_files(BARE[0], claims)
+    assert all("Fleets flagged" in app.figures for _ in visit_everything(app))
+
+
+def test_the_sample_opens_on_the_list_and_quotes_its_prospect():
+    app = App("fleet")
+    assert 10 < float(app.figures["Fleets flagged"][:-1]) < 17 and "Renewal list of 2024" in app.said("markdown")
+    app.tab("Fleet").set("segmented_control", "fleet", "Quote a prospect")
+    assert "Recorded claims of 83 012 € on 90 500 €" in app.said("markdown") and len(app.charts) == 2
+
+
+def test_proposals_reach_the_review():
+    app = on_files().tab("Steering").set("segmented_control", "steering", "Sensitivity").click("solve")
+    assert float(app.figures["Fleets flagged"][:-1]) == approx(11, abs=0.5)
+    app.tab("Capping").click("use_caps")
+    assert app.workspace.study.assumptions.caps["heavy"][0] != 4_000
+    app.set("text_input", "size_bounds", "10 000; 80 000,5")
+    chosen = app.workspace.study.assumptions
+    assert chosen.size_bounds == (10_000, 80_000.5) and len(chosen.caps["light"]) == 3
+    app.set("text_input", "size_bounds", "9; 3")
+    assert '"Size bounds" must be increasing' in app.said("error") and app.workspace.study.assumptions == chosen
+
+
+def test_unmatched_claims_are_refused_with_the_switch_that_drops_them():
+    app = on_files(BARE[0], BARE[1] + b"Z;2024;70\n")
+    assert '"Z" in 2024' in app.said("error")
+    app.set("toggle", "drop_unmatched", True)
+    assert "leaves out 1 claim" in app.said("warning") and "Fleets flagged" in app.figures
+
+
+def test_an_unknown_vehicle_type_gets_a_row_in_the_grid_of_caps():
+    app = on_files(BARE[0].replace(b"P3T5", b"Autocar"), BARE[1]).tab("Capping")
+    assert '"Autocar" has no caps' in app.said("error")
+    assert app.at.dataframe[0].value["Vehicle type"].tolist() == ["light", "heavy", "Autocar"]
+
+
+def test_the_underwriters_sliders():
+    app = App("fleet", view="underwriter")
+    before = app.figures
+    capped = app.set("select_slider", "max_rise.slider", "10%").figures
+    assert capped["Fleets flagged"] == before["Fleets flagged"] and capped["Premium gained"] != before["Premium gained"]
+    assert float(app.set("select_slider", "break_even.slider", "90%").figures["Fleets flagged"][:-1]) < 5

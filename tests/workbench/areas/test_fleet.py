@@ -1,0 +1,85 @@
+import io
+import json
+import zipfile
+
+import openpyxl
+import pytest
+from pytest import approx
+
+from engine.fleet import ReviewRules, review
+from engine.tables import to_csv
+from sample_data.fleet import generate, in_french
+from workbench.areas.fleet import AREA
+from workbench.areas.fleet.assumptions import FleetAssumptions
+from workbench.areas.fleet.letters import letter, letters
+from workbench.cli import main
+from workbench.reports.excel_report import excel_report
+from workbench.reports.html_report import html_report
+from workbench.study.sources import Source
+from workbench.study.stages import Cache
+from workbench.study.state import Study
+
+BOOK = generate(n_contracts=300, seed=2)
+
+
+def own_study(contracts=BOOK.contracts, claims=BOOK.claims):
+    tables = {"contracts": contracts, "claims": claims}
+    return Study(
+        AREA, {name: Source.of_frame(f"{name}.csv", table) for name, table in tables.items()}, FleetAssumptions()
+    )
+
+
+def test_the_defaults_are_the_engines_and_every_help_ends_in_french():
+    assert FleetAssumptions().rules() == ReviewRules()
+    assert all(about.help.endswith(").") for about in FleetAssumptions.declared("judgement").values())
+
+
+def test_the_command_gives_the_engines_result_on_french_files(tmp_path, capsys):
+    flags = ["report", "fleet", "--json"]
+    for name in ("contracts", "claims"):
+        (tmp_path / f"{name}.csv").write_bytes(to_csv(in_french(getattr(BOOK, name)), decimal=","))
+        flags += ["--data", f"{name}={tmp_path / name}.csv"]
+    rules = {"break_even": 0.6, "size_bounds": [20_000], "caps": {"light": [5_000, 9_000], "heavy": [7_000, 20_000]}}
+    main([*flags, *(part for name, value in rules.items() for part in ("--set", f"{name}={json.dumps(value)}"))])
+    printed = json.loads(capsys.readouterr().out)
+    expected = review(BOOK.contracts, BOOK.claims, ReviewRules(**rules))
+    live = expected.contracts.query("in_force")
+    assert printed["headline"]["flagged_share"] == expected.flagged_share
+    assert printed["headline"]["premium_gained"] == approx(live["annual_premium"] @ live["surcharge"])
+    assert "Development factors" in printed["warnings"][0] and "Break-even" not in printed["warnings"][0]
+
+
+def test_a_slider_neither_restates_the_book_nor_refits_the_claims():
+    cache, study = Cache(), own_study()
+    first, second = study.analyse(cache), study.revise(break_even=0.5, portfolio_cap=5e4).analyse(cache)
+    assert first.window() is second.window() and first.claims_model() is second.claims_model()
+    assert second.review().flagged_share > first.review().flagged_share
+
+
+def test_a_single_year_is_rated_on_fixed_constants_without_a_back_test():
+    study = own_study(BOOK.contracts.query("year == 2024"), BOOK.claims.query("year == 2024"))
+    analysis = study.revise(fixed_k=[8.11, 6907]).analyse()
+    assert "prediction_gain" not in analysis.headline().values
+    assert "has not been back-tested" in " ".join(analysis.warnings())
+
+
+def test_reports_hold_the_indicated_and_the_retained_surcharge():
+    analysis = own_study().revise(overrides=[["F001", 0.07, "Key account"]]).analyse()
+    rows = list(openpyxl.load_workbook(io.BytesIO(excel_report(analysis)))["Renewal list of 2024"].values)[2:]
+    fleet = dict(zip(rows[0], next(row for row in rows if row[0] == "F001"), strict=True))
+    assert (fleet["Retained"], fleet["Reason for override"]) == (0.07, "Key account") and "Indicated" in fleet
+    assert len(rows) - 1 == analysis.review().window.in_force.sum()
+    page = html_report(analysis).decode().split("</head>")[1]
+    assert "Reconciliation" in page and "Not computed" not in page
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_a_letter_is_inert_and_holds_no_other_client(language):
+    names = {"F001": "<b>../A</b>", "F002": "<b>/../A</b>"}
+    tables = (table.replace({"contract_id": names}) for table in (BOOK.contracts, BOOK.claims))
+    analysis = own_study(*tables).revise(language=language, overrides=[[names["F001"], 0.1, "secret"]]).analyse()
+    found = [analysis.explanation(name) for name in names.values()]
+    text = letter(found[0], language).decode()
+    assert "&lt;b&gt;../A" in text and "secret" not in text
+    assert not any(name in text for name in analysis.review().contracts.index)
+    assert zipfile.ZipFile(io.BytesIO(letters(found, language))).namelist() == ["_b_A_b_.html", "_b_A_b__.html"]

@@ -1,0 +1,193 @@
+"""From the study to the review, its back-test, its claims model and its studies."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from engine.checks import finite
+from engine.errors import InputError, blaming
+from engine.fleet import backtesting, compare_count_laws, explain, quote, size_classes
+from engine.fleet.blending import LEVELS
+from engine.fleet.book import Book, read_book
+from engine.fleet.claims.caps import Categories
+from engine.fleet.claims.charge import Charge
+from engine.fleet.claims.counts import CountLaws
+from engine.fleet.claims.experience import Experience, experience
+from engine.fleet.claims.model import ClaimsModel, FleetLaws
+from engine.fleet.claims.sizes import SizeClasses
+from engine.fleet.explanation import Explanation
+from engine.fleet.impact import Impact, impact, traits
+from engine.fleet.reviewing import Review, rate
+from engine.fleet.studies import against_raw, credibility, flagged, over_time, steering
+from engine.fleet.window import Window, open_window
+from workbench.areas.fleet import verdicts
+from workbench.areas.fleet.assumptions import RULES, FleetAssumptions, in_words
+from workbench.exhibits import Headline
+from workbench.study.analysis import Analysis
+from workbench.study.stages import stage, stage_keeping
+
+_AS_IF = ("size_bounds", "development", "inflation", "tariff_inflation", "age_weights", "drop_unmatched")
+_EDITS = ("claim_edits", "year_edits")
+_AT_RENEWAL = ("overrides", "max_rise", "rebate", "rebate_margin", "lapse")
+_PROCESS = tuple(name for name in RULES if name not in (*_EDITS, *_AT_RENEWAL))
+_OF_COSTS = ("size_bounds", "flat_amount", "flat_amounts", "large_threshold")
+_OF_MODELS = {
+    **dict.fromkeys(("estimator", "fixed_k"), tuple(LEVELS)),
+    **dict.fromkeys(("fluctuation", "fluctuation_margin", "fluctuation_risk"), ("limited-fluctuation",)),
+    "equal_weights": ("three-estimator",),
+}
+
+
+class FleetAnalysis(Analysis[FleetAssumptions]):
+    def headline(self) -> Headline:
+        return verdicts.headline(self.review(), self.impact(), self.backtest_if_any(), self.money)
+
+    def briefing(self) -> Headline:
+        return verdicts.briefing(self.review(), self.impact(), self.money)
+
+    def result_warnings(self) -> Iterator[str]:
+        yield from self.review().warnings
+        try:
+            yield from self.backtest().warnings
+        except InputError as error:
+            yield f"The review has not been back-tested. {error.message}"
+
+    def choices(self, name: str) -> Sequence[Any] | None:
+        if name != "year":
+            return None
+        try:
+            return [None, *self.book().years[::-1]]
+        except InputError:
+            return [None]
+
+    def applies(self, name: str) -> bool:
+        return name not in _OF_MODELS or self.assumptions.model in _OF_MODELS[name]
+
+    @stage_keeping(1)
+    def book(self) -> Book:
+        return read_book(self.table("contracts"), self.table("claims"))
+
+    def year(self) -> int:
+        return self.book().valuation_year if self.assumptions.year is None else self.assumptions.year
+
+    @stage_keeping(2)
+    def plain_window(self, year: int) -> Window:
+        """Without the edits to single contracts."""
+        return finite(open_window)(self.book(), self.assumptions.rules(_AS_IF), year)
+
+    @stage_keeping(2)
+    def window(self) -> Window:
+        if not (self.assumptions.claim_edits or self.assumptions.year_edits):
+            return self.plain_window(self.year())
+        return finite(open_window)(self.book(), self.assumptions.rules((*_AS_IF, *_EDITS)), self.year())
+
+    @stage_keeping(4)
+    def review(self) -> Review:
+        try:
+            return rate(self.window(), self.assumptions.rules())
+        except InputError as error:
+            raise in_words(error) from None
+
+    @stage
+    def impact(self) -> Impact:
+        return impact(self.review())
+
+    @stage_keeping(1)
+    def traits(self) -> pd.DataFrame:
+        return traits(self.plain_window(self.year()))
+
+    def explanation(self, contract_id: str, result: Review | None = None) -> Explanation:
+        chosen = self.assumptions
+        currency = self.money.unit_name if self.money.is_named else ""
+        return explain(result or self.review(), contract_id, language=chosen.language, currency=currency)
+
+    @stage_keeping(2)
+    def quote(self) -> Review:
+        result, history = self.review(), self.table("prospect")
+        claims = self.table("prospect_claims") if self.has("prospect_claims") else pd.DataFrame()
+        try:
+            return quote(result, history, claims)
+        except InputError as error:
+            with blaming(table="prospect"):
+                raise InputError(error.message, option=error.option if error.option == "model" else None) from None
+
+    def backtest_windows(self) -> tuple[Window, Window]:
+        backtesting.check_years(self.book(), self.year())
+        return self.plain_window(self.year() - 1), self.plain_window(self.year())
+
+    @stage_keeping(4)
+    def backtest(self) -> backtesting.Backtest:
+        try:
+            return backtesting.score(*self.backtest_windows(), self.assumptions.rules(_PROCESS))
+        except InputError as error:
+            raise in_words(error) from None
+
+    def backtest_if_any(self) -> backtesting.Backtest | None:
+        try:
+            return self.backtest()
+        except InputError:
+            return None
+
+    @stage_keeping(1)
+    def experience(self) -> Experience:
+        return experience(self.window(), self.assumptions.rules(_OF_COSTS), as_if=self.assumptions.as_if_costs)
+
+    @stage_keeping(2)
+    def claims_model(self) -> ClaimsModel:
+        chosen = self.assumptions
+        return ClaimsModel(
+            self.experience(), count_law=chosen.count_law, cost_law=chosen.cost_law, large_share=chosen.large_share
+        )
+
+    @stage_keeping(1)
+    def fluctuation_laws(self) -> Categories:
+        """Those that the limited-fluctuation model uses, whatever the Claims model tab is trying out."""
+        return ClaimsModel(experience(self.window(), self.assumptions.rules(_OF_COSTS))).categories()
+
+    @stage
+    def size_search(self) -> SizeClasses:
+        rows, chosen = self.experience().full_years, self.assumptions
+        return size_classes(
+            rows["annual_premium"],
+            rows["count"],
+            n_classes=chosen.n_classes,
+            step=chosen.step,
+            min_size=chosen.min_size,
+        )
+
+    @stage
+    def count_laws(self, size_class: int, flat: bool) -> CountLaws:
+        return compare_count_laws(self.claims_model().observed_counts(size_class, flat=flat))
+
+    @stage_keeping(2)
+    def charge(self, laws: FleetLaws, cap: float) -> Charge:
+        return laws.simulate(cap, self.assumptions.n_sims, self.assumptions.seed)
+
+    @stage_keeping(1)
+    def descriptors(self, merge_rare: bool) -> pd.DataFrame:
+        return flagged.descriptors(self.review(), merge_rare=merge_rare)
+
+    @stage
+    def models(self) -> pd.DataFrame:
+        windows = None
+        with suppress(InputError):
+            windows = self.backtest_windows()
+        return credibility.compare_models(self.review(), windows, self.progress)
+
+    @stage
+    def settings(self) -> pd.DataFrame:
+        return backtesting.compare_settings(*self.backtest_windows(), self.assumptions.rules(_PROCESS), self.progress)
+
+    @stage
+    def sensitivities(self) -> dict[str, pd.DataFrame]:
+        return steering.sensitivities(self.review(), self.progress)
+
+    @stage
+    def against_raw(self) -> against_raw.AgainstRaw:
+        return against_raw.against_raw(self.review(), self.progress)
+
+    @stage
+    def over_time(self) -> over_time.OverTime:
+        return over_time.over_time(self.review(), self.progress)

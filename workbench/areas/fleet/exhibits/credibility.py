@@ -1,0 +1,151 @@
+"""Weights, trend and credibility."""
+
+import numpy as np
+import pandas as pd
+
+from engine.fleet.claims import fluctuation
+from engine.fleet.claims.caps import category_cap
+from engine.fleet.studies import credibility
+from engine.fleet.weighting import stability_factor
+from workbench.areas.fleet.analysis import FleetAnalysis
+from workbench.areas.fleet.exhibits.parts import Columns, grouped_bars, lines, log_axis, spread, table
+from workbench.charts.figures import heat_map
+from workbench.charts.theme import GREEN, RED, axis, chart, label_axis, percent_axis
+from workbench.charts.traces import line, rule
+from workbench.exhibits import Exhibit
+from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO, Format, plain_percent
+
+GROUPS = {"fleets": "All fleets", "largest": "Two largest classes", "categories": "Category totals"}
+_PRECISE = Format(5)
+
+
+def structure(analysis: FleetAnalysis) -> list[Exhibit]:
+    result = analysis.review()
+    historical, final = credibility.balance(result)
+    exhibits: list[Exhibit] = [
+        f"Weighted over the book, the historical ratio is {PERCENT(historical)} and the final ratio {PERCENT(final)}."
+        + " Rebalancing would close that gap." * (PERCENT(historical) != PERCENT(final))
+    ]
+    if result.blend.fits:
+        if not (result.rules.equal_weights and "cost" in result.blend.fits):
+            curves = credibility.credibility_curves(result)
+            traces = lines(curves, {years: f"{years} year{'s' * (years > 1)}" for years in curves.columns})
+            across = log_axis(analysis.money.label("Annual premium"))
+            exhibits.append(
+                chart("Credibility grows with size and history", traces, across, percent_axis("Credibility z"))
+            )
+        found = credibility.structure(result)
+        parameters: Columns = {
+            "variance": ("Variance", _PRECISE),
+            "k": ("Constant K", DECIMAL),
+            "collective": ("Collective ratio", PERCENT),
+        }
+        note = "Credibility is weight / (weight + K)."
+        exhibits.append(
+            table(
+                "Structure parameters",
+                found.droplevel("part") if len(result.blend.fits) == 1 else found,
+                parameters,
+                note,
+            )
+        )
+    columns: Columns = {"fleets": ("Fleets", COUNT)}
+    for name, label in (("z", "Credibility"), ("final", "Final ratio")):
+        columns = {**columns, **{f"{name}_{each}": (f"{label}, {each}", PERCENT) for each in ("mean", "min", "max")}}
+    columns = {**columns, "z_frequency": ("Further credibility of frequency", PERCENT)}
+    exhibits.append(table("Credibility by category", credibility.credibility_by_category(result), columns))
+    if len(groups := credibility.group_credibility(result)):
+        figures: Columns = {
+            "mean": ("Own mean", PERCENT),
+            "z": ("Credibility", PERCENT),
+            "estimate": ("Estimate", PERCENT),
+        }
+        exhibits.append(table("Credibility of the groups", groups.set_index(["level", "group"]), figures))
+    return exhibits
+
+
+def weights(analysis: FleetAnalysis) -> list[Exhibit]:
+    result = analysis.review()
+    history, live, grid = result.history, result.window.in_force, np.linspace(0, 10, 101)
+    curve = line(grid, stability_factor(grid, result.rules.stability))
+    growth = history.growth[live]
+    shares = pd.DataFrame({"rising": growth > 0, "falling": growth < 0}).groupby(result.window.size_class[live]).mean()
+    traces = grouped_bars(shares, {"rising": "Rising", "falling": "Falling"}, (RED, GREEN))
+    adjustments = history.adjustment[live & (history.adjustment != 0)]
+    return [
+        chart(
+            "A steady fleet weighs more",
+            [curve],
+            axis("Variance of the ratio, over the median fleet's"),
+            axis("Stability factor"),
+        ),
+        spread("How the stability factors fall", {"": history.stability_factor[live]}, axis("Stability factor")),
+        chart("How many fleets have a trend", traces, label_axis("Size class"), percent_axis("Share of fleets")),
+        spread(
+            "What the trend adds or takes off",
+            {"": adjustments},
+            percent_axis("Adjustment"),
+            "Share of fleets with a trend",
+            colour_of=lambda middle: RED if middle > 0 else GREEN,
+        ),
+    ]
+
+
+def persistence(analysis: FleetAnalysis, group: str) -> list[Exhibit]:
+    found = credibility.persistence(analysis.review())
+    cells = found[group].correlations.rename_axis(index="Year", columns="Year")
+    with_others = pd.DataFrame({name: each.with_others for name, each in found.items()})
+    variation = {GROUPS[name]: found[name].cv for name in ("fleets", "categories")}
+    return [
+        heat_map(f"{GROUPS[group]}: correlation of ratios between years", cells, DECIMAL),
+        chart(
+            "Size makes one year say more of the others",
+            grouped_bars(with_others, GROUPS),
+            label_axis("Year"),
+            axis("Correlation with the mean of the other years"),
+        ),
+        spread(
+            "Categories vary far less than fleets", variation, axis("Coefficient of variation over the years"), "Share"
+        ),
+    ]
+
+
+def limited_fluctuation(analysis: FleetAnalysis, category: tuple[str, int]) -> list[Exhibit]:
+    laws, rules = analysis.fluctuation_laws(), analysis.assumptions.rules()
+    years, margin = len(rules.age_weights), rules.fluctuation_margin
+    found = fluctuation.fluctuation_table(laws, rules, years).rename(columns=str)
+    columns: Columns = {"cv": ("Coefficient of variation", RATIO), "full_years": ("Years for full credibility", COUNT)}
+    columns = {**columns, **{str(n): (f"z after {n} year{'s' * (n > 1)}", PERCENT) for n in range(1, years + 1)}}
+    drawn = fluctuation.deviations(laws[category], category_cap(rules, *category), max(years, 10))
+    beyond = pd.DataFrame({"share": (np.abs(drawn[:10]) > margin).mean(axis=1)}, range(1, 11))
+    accepted = [rule(y=rules.fluctuation_risk, label="Risk accepted")]
+    return [
+        chart(
+            f"How often the mean strays by more than {plain_percent(margin)}",
+            lines(beyond, marked=True),
+            axis("Years of history", dtick=1),
+            percent_axis("Probability", range=[0, 1.02]),
+            shapes=accepted,
+        ),
+        spread(
+            "How far the mean strays",
+            {"1 year": drawn[0], f"{years} years": drawn[years - 1]},
+            percent_axis("Mean over its expectation, less 1"),
+            "Share of simulations",
+        ),
+        table("Limited-fluctuation credibility", found, columns),
+    ]
+
+
+def models(found: pd.DataFrame) -> list[Exhibit]:
+    columns: Columns = {
+        "k": ("Constant K", DECIMAL),
+        "z_mean": ("Mean credibility", PERCENT),
+        "z_max": ("Highest credibility", PERCENT),
+        "final_min": ("Lowest final ratio", PERCENT),
+        "final_max": ("Highest final ratio", PERCENT),
+        "flagged_share": ("Flagged", PERCENT),
+        "mse_mutualised": ("Back-test error", _PRECISE),
+    }
+    note = "The error is the mean squared error on next year's mutualised ratio. A blank row could not be fitted."
+    return [table("Models compared", found, columns, note)]

@@ -1,0 +1,96 @@
+"""One fleet: its waterfall, its years and its claims; and a prospect's simulated year."""
+
+import math
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.fleet.claims.model import resized_to
+from engine.fleet.explanation import Explanation
+from engine.fleet.reviewing import Review
+from engine.fleet.wording import Language
+from workbench.areas.fleet.analysis import FleetAnalysis
+from workbench.areas.fleet.exhibits.parts import WHOLE_PERCENT, Columns, table
+from workbench.areas.fleet.letters import label
+from workbench.charts import figures
+from workbench.charts.theme import INK, axis, chart, percent_axis
+from workbench.charts.traces import line, rule
+from workbench.exhibits import Exhibit, Table
+from workbench.formats import COUNT, PERCENT, YEAR
+
+
+def waterfall(found: Explanation, language: Language) -> go.Figure:
+    steps = found.steps
+    moves = [(label(step, language), change) for step, change in steps["change"].iloc[1:-1].items()]
+    moves.append(("Crédibilité" if language == "fr" else "Credibility", steps.loc["final", "change"]))
+    start = (label("raw", language), steps.loc["raw", "ratio"])
+    title = "From the raw ratio to the expected one"
+    figure = figures.waterfall(title, "Loss ratio", start, moves, label("final", language), PERCENT)
+    low, high = min(steps["ratio"].min(), 0), max(steps["ratio"].max(), found.threshold)
+    mark = rule(y=found.threshold, label=f"Threshold {PERCENT(found.threshold)}", colour=INK)
+    mark["label"] |= {"textposition": "middle", "xanchor": "center"}
+    return figure.update_layout(shapes=[mark], yaxis_range=[1.1 * low, 1.12 * high], height=400)
+
+
+def uncertainty(result: Review, contract_id: str) -> str:
+    fleet = result.contracts.iloc[result.window.position(contract_id)]
+    about = f"{fleet['vehicle_type']} vehicles, size class {fleet['size_class']}, usage {fleet['usage']}"
+    text = f"{about[0].upper()}{about[1:]}; annual premium {COUNT(fleet['annual_premium'])}."
+    if math.isnan(fleet["standard_error"]):
+        return text
+    chance = WHOLE_PERCENT(fleet["probability_above"]).replace("100%", "over 99%")
+    return (
+        f"{text} The expected ratio has a standard error of {100 * fleet['standard_error']:.1f} points, and under the "
+        f"model the chance that it truly exceeds the threshold is {chance}. Large claims add to that uncertainty."
+    )
+
+
+def details(found: Explanation) -> list[Table]:
+    years: Columns = {
+        "claim_count": ("Claims", COUNT),
+        "earned_premium": "Earned premium",
+        "as_if_premium": "As-if premium",
+        "recorded": "Recorded",
+        "ultimate": "Ultimate",
+        "own": "Kept",
+        "category_share": "Category share",
+        "portfolio_share": "Portfolio share",
+        "ratio": ("Ratio", PERCENT),
+        "weight": "Weight",
+    }
+    claims: Columns = {
+        "year": ("Year", YEAR),
+        "recorded": "Recorded",
+        "ultimate": "Ultimate",
+        "own": "Kept",
+        "category_part": "To the category",
+        "portfolio_part": "To the portfolio",
+    }
+    capped = found.claims.set_index("claim_id").rename_axis("claim")
+    tables = [
+        table("Its years", found.years.set_index("year"), years),
+        table("Its capped claims", capped, claims, ids=True),
+    ]
+    return [each for each in tables if len(each.frame)]
+
+
+def prospect_year(analysis: FleetAnalysis) -> list[Exhibit]:
+    fleet, money = analysis.quote().contracts.iloc[0], analysis.money
+    expected = fleet["final_ratio"] * fleet["annual_premium"]
+    laws = analysis.claims_model().fleet(int(fleet["size_class"]), vehicle_type=fleet["vehicle_type"])
+    samples = pd.Series(analysis.charge(resized_to(laws, expected), math.inf).samples)
+    curve = samples.quantile([step / 200 for step in range(199)])
+    premium = fleet["annual_premium"] * (1 + fleet["retained_surcharge"])
+    figure = chart(
+        "How often the prospect's year would cost less than each amount",
+        [line(curve, curve.index)],
+        axis(money.label("Claims of the year, uncapped")),
+        percent_axis("Share of simulated years"),
+        shapes=[rule(x=premium, label="Premium", colour=INK)],
+    )
+    sentence = (
+        f"Expected claims are {money(expected)} for a premium of {money(premium)}. Claims exceed the premium in "
+        f"{PERCENT((samples > premium).mean())} of simulated years, and one year in 100 costs over "
+        f"{money(curve.iloc[-1])}."
+    )
+    return [sentence, *laws.warnings, figure]

@@ -1,0 +1,33 @@
+"""The sections of the fleet report."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from workbench.areas.fleet.analysis import FleetAnalysis
+from workbench.areas.fleet.exhibits import capping, credibility, data, renewal, steering, validation
+from workbench.exhibits import Exhibit, Section
+
+
+def sections(analysis: FleetAnalysis) -> list[Section]:
+    parts: dict[str, Callable[[FleetAnalysis], Iterable[Exhibit]]] = {
+        "Impact": _impact,
+        "Back-test": validation.backtest,
+        "Thresholds": steering.thresholds,
+        "Credibility": credibility.structure,
+        "Capping": capping.pools,
+        "The book": partial(data.profile, by="size_class"),
+        "Renewal list": _list,
+    }
+    return [Section(title, partial(build, analysis)) for title, build in parts.items()]
+
+
+def _impact(analysis: FleetAnalysis) -> Iterator[Exhibit]:
+    yield from renewal.classes(analysis)
+    yield renewal.before_and_after(analysis, "size_class")
+    yield from (renewal.impact_table(analysis, by) for by in renewal.groupings(analysis) if by != "size_class")
+
+
+def _list(analysis: FleetAnalysis) -> Iterator[Exhibit]:
+    yield renewal.list_table(analysis, renewal.fleets_in_force(analysis))
+    if analysis.study.baseline is not None:
+        yield renewal.changes(analysis)
