@@ -74,7 +74,7 @@ def costs_by(found: Experience, by: str) -> dict[str, Floats]:
     if by == "head":
         groups = {head: claims[head] for head in HEADS}
     else:
-        groups = dict(list(claims["cost"].groupby(found.rows[by].array.take(claims["row"].to_numpy()))))
+        groups = dict(list(claims["cost"].groupby(found.rows[by].iloc[claims["row"]].set_axis(claims.index))))
     return {str(name): np.sort(costs[costs > 0].to_numpy()) for name, costs in groups.items() if (costs > 0).any()}
 
 

@@ -1,16 +1,19 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 
 import openpyxl
 import pytest
 from pytest import approx
 
 from engine.fleet import ReviewRules, review
+from engine.fleet.rules import MODELS
 from engine.tables import to_csv
 from sample_data.fleet import generate, in_french
 from workbench.areas.fleet import AREA
 from workbench.areas.fleet.assumptions import FleetAssumptions
+from workbench.areas.fleet.exhibits import claims, credibility, data, renewal
 from workbench.areas.fleet.letters import letter, letters
 from workbench.cli import main
 from workbench.reports.excel_report import excel_report
@@ -61,6 +64,25 @@ def test_a_single_year_is_rated_on_fixed_constants_without_a_back_test():
     analysis = study.revise(fixed_k=[8.11, 6907]).analyse()
     assert "prediction_gain" not in analysis.headline().values
     assert "has not been back-tested" in " ".join(analysis.warnings())
+
+
+def test_every_grouping_and_segmentation_can_be_drawn():
+    analysis = own_study().analyse()
+    for by in data.groupings(analysis):
+        assert len(data.profile(analysis, by)) == 3
+    for by in renewal.groupings(analysis):
+        assert renewal.impact_table(analysis, by).frame["Premium gained"].sum() == approx(analysis.impact().gained)
+        assert renewal.before_and_after(analysis, by).data
+    for way in ("usage", "both"):
+        assert claims.segmentation(own_study().revise(segmentation=way).analyse())
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_can_be_shown_and_compared_with_a_baseline(model):
+    study = own_study()
+    analysis = replace(study, baseline=study.assumptions).revise(model=model).analyse()
+    assert credibility.structure(analysis)
+    assert renewal.changes(analysis).frame.empty == (model == "jewell")
 
 
 def test_reports_hold_the_indicated_and_the_retained_surcharge():
