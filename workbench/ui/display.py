@@ -11,7 +11,7 @@ from engine.errors import Serious
 from engine.tables import to_csv
 from workbench.charts.theme import CONFIG
 from workbench.exhibits import Exhibit, Table
-from workbench.formats import COUNT
+from workbench.formats import COUNT, Format
 from workbench.ui.page import Page
 from workbench.ui.text import caption, escaped, say, warn
 
@@ -111,8 +111,8 @@ def _displayed(table: Table) -> tuple[Any, dict[str, Any]]:
     """Numbers stay numbers under their formats, so that a click on a header sorts them rightly."""
     flat, formats = table.flat.head(_ROWS_SHOWN), table.column_formats()
     if flat.size > _STYLED_CELLS:
-        patterns = {h: "percent" if show.percent else f"%.{show.decimals}f" for h, show in formats.items()}
-        return flat, {header: st.column_config.NumberColumn(format=pattern) for header, pattern in patterns.items()}
+        rounded = {h: (flat[h] * (100 if show.percent else 1)).round(show.decimals) for h, show in formats.items()}
+        return flat.assign(**rounded), {header: _number_column(show) for header, show in formats.items()}
     styled = flat.style.format(formats | {h: str for h in flat.select_dtypes("integer") if h not in formats}, na_rep="")
     dates = {header: st.column_config.DateColumn() for header in flat.select_dtypes("datetime")}
     for position, label in enumerate(table.frame.index if table.row_formats else ()):
@@ -123,3 +123,10 @@ def _displayed(table: Table) -> tuple[Any, dict[str, Any]]:
             subset=(flat.index[-1:], flat.columns), **{"font-weight": "bold", "background-color": "#F3F5F7"}
         )
     return styled, dates | {header: st.column_config.Column(alignment="right") for header in formats}
+
+
+def _number_column(show: Format) -> Any:
+    """The browser's own grouping is the nearest that the grid has to ours."""
+    if show.grouped and not show.percent:
+        return st.column_config.NumberColumn(format="localized", step=10**-show.decimals)
+    return st.column_config.NumberColumn(format=f"%.{show.decimals}f" + "%%" * show.percent)

@@ -7,11 +7,15 @@ import streamlit as st
 
 from engine.errors import Serious
 
+# Only what Markdown or Streamlit acts on, since screen readers speak a label's backslashes.
+_ACTIVE = re.compile(r"[\\`*_\[\]<>#~|$&]|:(?! )|^[-+=:]|-(?=-)")
+_NUMBERED = re.compile(r"^\d+(?=[.)](\s|$))")  # "1." would start a list
+
 
 def escaped(text: str) -> str:
     # Escapes do not stop an address from becoming a link; an invisible word joiner does.
     unlinked = re.sub(r"(?i)(?<=www)(?=\.)|(?=://)|(?<=\w@)(?=[\w-]+\.[a-z])", "\u2060", " ".join(text.splitlines()))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+    return _ACTIVE.sub(r"\\\g<0>", _NUMBERED.sub("\\g<0>\u2060", unlinked.lstrip()))
 
 
 def say(text: str) -> None:
