@@ -1,0 +1,151 @@
+"""Which columns hold which cover's premium, and which cover each claim belongs to."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from os.path import commonprefix
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.errors import InputError, Serious
+from engine.prose import listed, quoted
+from engine.ptr.columns import named, numbers, require
+from engine.ptr.schemas import EXPENSES
+from engine.tables.cells import cell_text
+from engine.tables.headers import fold, without_brackets
+
+SOLE_COVER = "all"
+_END = r"(?:$|[\W_]+|(?=(?-i:[A-Z])))"
+_PREFIXES = {
+    "list_premium": re.compile(rf"(?:list[\W_]*premium|prime[\W_]*commerciale){_END}|pc(?:$|[\W_]+)", re.I),
+    "pure_premium": re.compile(rf"(?:pure[\W_]*premium|prime[\W_]*pure){_END}|pp(?:$|[\W_]+)", re.I),
+    "premium": re.compile(rf"(?:premiums?|primes?|pna){_END}|prem(?!i[eèu])[\W_]*", re.I),
+}
+_TOTALS = ("tot", "total", "totale", "totales")
+
+
+def amount_columns(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    """By header: whether it is a premium, a list premium or a pure premium, and of which cover."""
+    found = {}
+    for header in table.columns:
+        text = without_brackets(str(header))
+        for kind, prefix in _PREFIXES.items():
+            if start := prefix.match(text):
+                found[header] = kind, text[start.end() :] or SOLE_COVER
+                break
+    return found
+
+
+def covers_of(table: pd.DataFrame) -> list[str]:
+    """Of a table that `with_premiums` has read."""
+    return [str(name).removeprefix("premium_") for name in table.columns if str(name).startswith("premium_")]
+
+
+def with_premiums(
+    table: pd.DataFrame, *, claimed: Collection[str] = (), into: Mapping[str, str] | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The table with `premium_<cover>` columns, and what was done to get them.
+
+    `into` adds a column's cover into another, or sets it aside if it gives no name. A column that is the sum of the
+    others is set aside, unless claims are `claimed` on it.
+    """
+    found = amount_columns(table)
+    aside = {cover for cover, target in (into or {}).items() if not target}
+    amounts: dict[str, dict[str, Floats]] = {kind: {} for kind in _PREFIXES}
+    for header, (kind, cover) in found.items():
+        if named(cover, amounts[kind]):
+            message = f"Another column already holds this amount for the cover {quoted(cover)}. Remove one."
+            raise InputError(message, file=table.attrs.get("name"), column=header)
+        if cover not in aside:
+            amounts[kind][cover] = numbers(table, header, blank=0.0 if kind == "premium" else np.nan)
+    premiums = amounts["premium"]
+    if not premiums:
+        message = 'No column holds a premium. Name one for each cover, such as "premium_RC" or "prime_RC".'
+        raise InputError(message, file=table.attrs.get("name"), column="premium_<cover>")
+    warnings = _drop_total(premiums, claimed)
+    columns: dict[str, Floats] = {}
+    for cover, premium in premiums.items():
+        target = (into or {}).get(cover, cover)
+        parts = {"premium": premium}
+        if amounts["list_premium"]:
+            listed_price = amounts["list_premium"].get(named(cover, amounts["list_premium"]) or "", premium)
+            parts["list_premium"] = np.where((listed_price > 0) & (premium > 0), listed_price, premium)
+        if pure := named(cover, amounts["pure_premium"]):
+            parts["pure_premium"] = amounts["pure_premium"][pure]
+        columns |= {f"{kind}_{target}": columns.get(f"{kind}_{target}", 0) + part for kind, part in parts.items()}
+    return table.drop(columns=list(found)).assign(**columns), warnings
+
+
+def _drop_total(premiums: dict[str, Floats], claimed: Collection[str]) -> list[str]:
+    everything, warnings = sum(premiums.values()), []
+    for cover, premium in list(premiums.items()):
+        is_named_so = fold(cover) in _TOTALS or cover == SOLE_COVER
+        if named(cover, claimed) or len(premiums) < (2 if is_named_so else 3):
+            continue
+        rounding = np.maximum(0.005 * premium, 0.01 * len(premiums))
+        if premium.any() and np.mean(np.abs(everything - 2 * premium) <= rounding) >= 0.99:
+            del premiums[cover]
+            return [f"The premium column {quoted(cover)} is the sum of the others, and was set aside."]
+        if is_named_so:
+            text = f"The premium {quoted(cover)} looks like a total, yet is not the sum of the others. It counts"
+            warnings.append(Serious(f"{text} as a cover: set it aside if it holds the others."))
+    return list(warnings)
+
+
+def proposed_covers(premium_covers: Sequence[str], claim_covers: Iterable[str]) -> dict[str, str]:
+    """For the user to accept: the premium columns that start like a claims cover which has no premium."""
+    claim_covers = list(claim_covers)
+    orphans = [cover for cover in claim_covers if named(cover, premium_covers) is None]
+    free = [cover for cover in premium_covers if named(cover, claim_covers) is None]
+    proposal = {}
+    for cover in free:
+        for orphan in orphans:
+            if len(commonprefix([fold(cover), fold(orphan)])) >= min(3, len(fold(orphan))):  # noqa: RUF071
+                proposal[cover] = orphan
+    rest = next((cover for cover in orphans if fold(cover) in ("other", "others", "autre", "autres", "divers")), None)
+    return {cover: proposal.get(cover) or str(rest) for cover in free if cover in proposal or rest}
+
+
+def with_joined_id(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    """A policy that insures several vehicles is known by its number and theirs."""
+    if missing := [name for name in columns if name not in table.columns]:
+        message = f"There is no column {listed(map(quoted, missing))} to join to the policy number."
+        raise InputError(message, file=table.attrs.get("name"), option="id_columns")
+    joined = table["policy_id"]
+    for name in columns:
+        joined = joined + " / " + table[name].map(cell_text).astype("str")
+    return table.assign(policy_id=joined).drop(columns=list(columns))
+
+
+def lines_of(book: pd.DataFrame) -> pd.DataFrame:
+    """A line for each policy and cover held, with the policy's other columns. It is indexed by the book's rows."""
+    covers = covers_of(book)
+
+    def wide(kind: str, otherwise: Floats | float) -> Floats:
+        names = [f"{kind}_{cover}" for cover in covers]
+        return np.where(np.isin(names, book.columns), book.reindex(columns=names).to_numpy(float), otherwise)
+
+    premiums = wide("premium", 0.0)
+    rows, places = np.nonzero(premiums > 0)
+    kinds = (*_PREFIXES, "exposure", "count", "cost", "excess")
+    own = ["cover", *(f"{kind}_{cover}" for kind in kinds for cover in covers)]
+    lines = book.drop(columns=own, errors="ignore").iloc[rows].set_axis(rows)
+    shares = premiums[rows, places] / premiums.sum(axis=1)[rows]
+    return lines.assign(
+        cover=pd.Categorical.from_codes(places, covers),
+        premium=premiums[rows, places],
+        list_premium=wide("list_premium", premiums)[rows, places],
+        pure_premium=wide("pure_premium", np.nan)[rows, places],
+        # An amount given for a whole policy is shared among its covers, and not charged to each.
+        **{name: numbers(lines, name, blank=0.0, signed=True) * shares for name in EXPENSES if name in lines},
+    )
+
+
+def read_lines(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The short cut's file, long or wide, as lines."""
+    if any(kind == "pure_premium" and cover != SOLE_COVER for kind, cover in amount_columns(table).values()):
+        book, warnings = with_premiums(table.drop(columns="ptr", errors="ignore"))
+        return lines_of(book), warnings
+    require(table, "premium", "ptr" if "ptr" in table else "pure_premium")
+    return table if "cover" in table else table.assign(cover=SOLE_COVER), []

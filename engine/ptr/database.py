@@ -1,0 +1,223 @@
+"""Policies and claims, joined. Every claim is kept, or set aside with a reason."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Stamps, divide
+from engine.checks import check_number
+from engine.errors import InputError, Serious, blaming
+from engine.prose import counted, listed, quoted
+from engine.ptr import periods
+from engine.ptr.columns import (
+    PerCover,
+    bare,
+    days,
+    identities,
+    named,
+    numbers,
+    of_cover,
+    refuse,
+    require,
+    stray_covers,
+    years_of,
+)
+from engine.ptr.covers import SOLE_COVER, covers_of, with_premiums
+from engine.stats.glm.levels import encode
+
+OUTCOMES = {
+    "duplicate": "Duplicate",
+    "unknown_policy": "Unknown policy",
+    "outside_period": "Outside the policy's periods",
+    "zero_exposure": "No exposure",
+    "cover_not_held": "Cover not held",
+    "non_positive": "Nil or net recovery",
+    "kept": "Kept",
+}
+UNMATCHED = ("unknown_policy", "outside_period", "zero_exposure", "cover_not_held")
+_MOST_UNMATCHED = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Joined:
+    """Before any threshold. A claim's `row` is its position in `rows`, or -1."""
+
+    rows: pd.DataFrame
+    claims: pd.DataFrame
+    as_of: pd.Timestamp | None
+    warnings: tuple[str, ...]
+
+    @property
+    def covers(self) -> list[str]:
+        return covers_of(self.rows)
+
+    def kept(self, cover: str) -> pd.DataFrame:
+        return self.claims[(self.claims["outcome"] == "kept") & (self.claims["cover"] == cover)]
+
+    def experience(self, cover: str, threshold: float) -> dict[str, Floats]:
+        """By row: the exposure to a cover, its claims, their cost up to the threshold, and the rest."""
+        kept = self.kept(cover)
+        row, amounts = kept["row"].to_numpy(np.int64), kept["amount"].to_numpy()
+        capped = np.minimum(amounts, threshold)
+        sums = {"count": None, "cost": capped, "excess": amounts - capped}
+        exposure = self.rows["exposure"].to_numpy() * (self.rows[f"premium_{cover}"].to_numpy() > 0)
+        return {"exposure": exposure} | {k: np.bincount(row, v, len(self.rows)).astype(float) for k, v in sums.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Database(Joined):
+    """`rows` have `exposure_c`, `count_c`, `cost_c` and `excess_c` for each cover c. `cost` is capped."""
+
+    summary: pd.DataFrame
+
+
+def build_database(
+    policies: pd.DataFrame, claims: pd.DataFrame, *, thresholds: PerCover | None = None, as_of: Any = None
+) -> Database:
+    """Give each claim to the policy row that holds its date, or its year, and cap it at its cover's threshold.
+
+    Dated rows are cut at `as_of`, by default the end of the month of the latest claim, and split at each 1 January.
+    """
+    joined = join(policies, claims, as_of=as_of)
+    columns: dict[str, Floats] = {}
+    totals = {}
+    for cover in joined.covers:
+        found = joined.experience(cover, threshold_of(thresholds, cover))
+        columns |= {f"{name}_{cover}": values for name, values in found.items()}
+        earned = float(found["exposure"] @ joined.rows[f"premium_{cover}"].to_numpy())
+        totals[cover] = [found["exposure"].sum(), earned, *(found[name].sum() for name in ("count", "cost", "excess"))]
+    names = ["exposure", "earned_premium", "claims", "cost", "excess"]
+    summary = pd.DataFrame.from_dict(totals, "index", columns=names).rename_axis("cover").astype({"claims": int})
+    summary["large_load"] = divide(summary["excess"], summary["cost"], otherwise=0.0)
+    warnings = (*joined.warnings, *stray_covers(joined.covers, threshold=thresholds))
+    return Database(joined.rows.assign(**columns), joined.claims, joined.as_of, warnings, summary)
+
+
+def threshold_of(thresholds: PerCover | None, cover: str) -> float:
+    value = of_cover(thresholds, cover, math.inf)
+    return math.inf if value == math.inf else check_number(value, "thresholds", above=0, label="A threshold")
+
+
+def read_policies(policies: pd.DataFrame, **covers: Any) -> tuple[pd.DataFrame, list[str]]:
+    require(policies, "policy_id")
+    if policies.empty:
+        raise InputError("There is no policy.", file=policies.attrs.get("name"))
+    policies, warnings = with_premiums(policies, **covers)
+    if "bonus_malus" in policies:
+        scale = numbers(policies, "bonus_malus", blank=np.nan)
+        if not np.isnan(scale).all() and np.nanmedian(scale) > 10:
+            policies = policies.assign(bonus_malus=scale / 100)
+            warnings.append("The bonus-malus was read in percent, and divided by 100.")
+    return policies, warnings
+
+
+def join(
+    policies: pd.DataFrame,
+    claims: pd.DataFrame,
+    *,
+    as_of: Any = None,
+    premium_covers: Mapping[str, str] | None = None,
+    claim_covers: Mapping[str, str] | None = None,
+) -> Joined:
+    """`premium_covers` and `claim_covers` rename the covers of each file, several to one."""
+    with blaming(table="policies"):
+        claimed = encode(claims, "cover", limit=None).levels if "cover" in claims else ()
+        policies, warnings = read_policies(policies, claimed=claimed, into=premium_covers)
+        dated, known = periods.is_dated(policies), identities(policies, "policy_id")[1]
+    with blaming(table="claims"):
+        found = _read_claims(claims, covers_of(policies), claim_covers or {}, dated)
+        codes, names = identities(claims, "policy_id")
+    claim_policy, cut = known.get_indexer(names)[codes], None
+    with blaming(table="policies"):
+        if dated:
+            dates = found["date"].to_numpy().astype("datetime64[D]")
+            cut = _default_cut(policies, dates, warnings) if as_of is None else periods.valuation_date(as_of)
+        elif as_of is not None:
+            warnings.append("The valuation date is not used, as the policies have years and no dates.")
+        rows = periods.undated_rows(policies, warnings) if cut is None else periods.dated_rows(policies, cut)
+    row_codes, row_names = identities(rows, "policy_id")
+    row_policy = known.get_indexer(row_names)[row_codes]
+    if dated:
+        row = periods.row_at_date(rows, row_policy, claim_policy, dates)
+    else:
+        row = periods.row_in_year(rows, row_policy, claim_policy, found["year"].to_numpy())
+    found = found.assign(row=row, outcome=_outcomes(found, codes, rows, row, claim_policy < 0))
+    warnings += _doubts(rows, found)
+    return Joined(rows, found, None if cut is None else pd.Timestamp(cut), tuple(warnings))
+
+
+def _read_claims(claims: pd.DataFrame, covers: list[str], renamed: Mapping[str, str], dated: bool) -> pd.DataFrame:
+    if "cover" not in claims and covers == [SOLE_COVER]:
+        claims = claims.assign(cover=SOLE_COVER)
+    require(claims, "policy_id", "cover")
+    cover = encode(claims, "cover", limit=None)
+    targets = [renamed.get(level) or level for level in cover.levels]
+    columns = {"cover": pd.array([named(each, covers) or each for each in targets], "str")[cover.codes]}
+    if dated or "year" not in claims or ("date" in claims and claims["date"].notna().all()):
+        dates = days(claims, "date")
+        columns |= {"date": dates.astype("datetime64[us]"), "year": years_of(dates)}
+    else:
+        columns["year"] = periods.whole_years(claims)
+    return bare(claims).assign(**columns, amount=_amounts(claims))
+
+
+def _amounts(claims: pd.DataFrame) -> Floats:
+    signs = {name: sign for name, sign in (("paid", 1), ("reserve", 1), ("recovery", -1)) if name in claims}
+    if "amount" in claims or not signs.keys() & {"paid", "reserve"}:
+        return numbers(claims, "amount", signed=True)
+    parts = np.array([sign * numbers(claims, name, blank=np.nan, signed=True) for name, sign in signs.items()])
+    refuse(claims, next(iter(signs)), np.isnan(parts).all(axis=0), "The claim's amount is blank", "Fill it in.")
+    return np.nansum(parts, axis=0).round(8)  # so that a claim wholly recovered is nil, and not 1e-13
+
+
+def _default_cut(policies: pd.DataFrame, dates: Stamps, warnings: list[str]) -> np.datetime64:
+    if not len(dates):
+        ends = np.concatenate([days(policies, name, blanks=True) for name in ("start_date", "end_date")])
+        return np.nanmax(ends)
+    cut = (dates.max().astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
+    warnings.append(f"Exposure is counted up to {cut}, the end of the month of the latest claim.")
+    usual = np.sort(dates)[int(0.99 * (len(dates) - 1))]
+    if len(dates) >= 100 and (cut - usual).astype(int) > 180:
+        warnings.append(
+            Serious(f"99% of the claims are dated {usual} or earlier, far from {cut}. Set the valuation date.")
+        )
+    return cut
+
+
+def _outcomes(claims: pd.DataFrame, policy: Any, rows: pd.DataFrame, row: Any, unknown: Any) -> Any:
+    repeated, held = np.zeros((2, len(claims)), bool)
+    if "claim_id" in claims:
+        ids = identities(claims, "claim_id", blanks=True)[0]
+        repeated = claims[["cover"]].assign(policy=policy, id=ids).duplicated().to_numpy() & (ids >= 0)
+    for cover in covers_of(rows):
+        held |= (claims["cover"] == cover).to_numpy() & (rows[f"premium_{cover}"].to_numpy()[row] > 0)
+    tests = [repeated, unknown, row < 0, rows["exposure"].to_numpy()[row] == 0, ~held, claims["amount"].to_numpy() <= 0]
+    return pd.array(list(OUTCOMES), "str")[np.select(tests, range(len(tests)), len(tests))]
+
+
+def _doubts(rows: pd.DataFrame, claims: pd.DataFrame) -> Iterator[str]:
+    if orphans := sorted(set(claims["cover"].unique()) - set(covers_of(rows))):
+        count = int(claims["cover"].isin(orphans).sum())
+        yield Serious(
+            f"No premium column matches the claims cover {listed(map(quoted, orphans))}, so the price leaves out "
+            f"{counted(count, 'claim')}. Match the covers of the two files."
+        )
+    lost, sizes = claims["outcome"].isin(UNMATCHED), claims["amount"].clip(lower=0)
+    shares = divide([lost.sum(), sizes[lost].sum()], [len(claims), sizes.sum()], otherwise=0.0)
+    if shares.max() > _MOST_UNMATCHED:
+        reasons = (f"{OUTCOMES[k].lower()}: {n}" for k, n in claims.loc[lost, "outcome"].value_counts().items())
+        yield Serious(
+            f"{shares[0]:.1%} of the claims, {shares[1]:.1%} by amount, match no cover held ({'; '.join(reasons)}). "
+            "If they belong to this book, the price is too low."
+        )
+    exposure = rows.groupby("year")["exposure"].sum()
+    silent = exposure[~exposure.index.isin(claims["year"])]
+    if silent.sum() > 0.02 * exposure.sum():
+        yield Serious(
+            f"The claims file has nothing for {listed(silent.index)}, which is {silent.sum() / exposure.sum():.0%} of "
+            "the exposure. Leave those years out, or the price is too low."
+        )

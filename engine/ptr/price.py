@@ -1,0 +1,160 @@
+"""The technical reference price of each line: claims, expenses, reinsurance and capital."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Ints, divide
+from engine.checks import check_choice, check_number, finite
+from engine.errors import InputError, Serious
+from engine.prose import counted, listed, quoted
+from engine.ptr.columns import PerCover, identities, numbers, of_cover, refuse, require, stray_covers
+from engine.ptr.schemas import EXPENSES
+
+Formula = Literal["percentage", "additive"]
+
+
+@dataclass(frozen=True)
+class Loadings:
+    """`fixed` is an amount per policy and `claims_handling` a fraction of claims. The rest are fractions of premium."""
+
+    fixed: float = 0
+    variable: float = 0
+    reinsurance: float = 0
+    capital: float = 0
+    investment: float = 0
+    claims_handling: float = 0
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            label = f"Among the loadings, {each.name.replace('_', ' ')}"
+            check_number(getattr(self, each.name), each.name, minimum=0, label=label)
+        if self.rate >= 1 - 1e-12:
+            message = f"The loadings take {self.rate:.0%} of the premium, which leaves nothing for claims. Lower them."
+            raise InputError(message, option="variable")
+
+    @property
+    def rate(self) -> float:
+        return self.variable + self.reinsurance + self.capital - self.investment
+
+    @property
+    def break_even(self) -> float:
+        """The equilibrium ratio at which the margin, which is the cost of capital, is just lost."""
+        return (1 - self.rate) / (1 - self.rate + self.capital)
+
+    def price(self, costs: Any, premium: Any, formula: Formula) -> Any:
+        return costs / (1 - self.rate) if formula == "percentage" else costs + self.rate * premium
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """`lines` gain `list_premium`, `modelled`, `sue`, `fixed` and `ptr`; and `expenses` and `reinsurance` as paid."""
+
+    lines: pd.DataFrame
+    premium: float
+    ptr: float
+    result: float
+    equilibrium_ratio: float
+    warnings: tuple[str, ...]
+
+
+@finite
+def technical_price(
+    lines: pd.DataFrame,
+    loadings: Loadings,
+    *,
+    ultimate: PerCover = 1,
+    large_load: PerCover | Floats = 0,
+    trend: PerCover = 1,
+    formula: Formula = "percentage",
+) -> Prices:
+    """SUE = pure premium x (ultimate + large load) x trend x (1 + claims handling), and then, with t the loadings'
+    rate, PTR = (SUE + fixed + amounts) / (1 - t), or with `additive` SUE + fixed + amounts + t x premium.
+
+    A line without a pure premium is priced at its list premium. An array gives a large load for each line.
+    """
+    check_choice(formula, "formula", get_args(Formula))
+    premium, list_premium, cover, covers, policies = _read(lines)
+    pure = numbers(lines, "pure_premium", blank=np.nan)
+    modelled = ~np.isnan(pure)
+    load = large_load
+    if not isinstance(load, np.ndarray):
+        load = _by_cover(load, covers, "large_load", 0.0, minimum=0)[cover]
+    developed = _by_cover(ultimate, covers, "ultimate", 1.0, above=0)[cover] + load
+    sue = pure * developed * _by_cover(trend, covers, "trend", 1.0, above=0)[cover] * (1 + loadings.claims_handling)
+    fixed = (loadings.fixed * policies * np.bincount(cover, premium) / premium.sum() / np.bincount(cover))[cover]
+    external, internal, ceded, capital, income = (
+        numbers(lines, name, blank=0.0, signed=True) if name in lines else 0.0 for name in EXPENSES
+    )
+    costs = sue + fixed + (external + internal + ceded + capital - income)
+    priced = lines.assign(
+        list_premium=list_premium,
+        modelled=modelled,
+        sue=sue,
+        fixed=fixed,
+        ptr=np.where(modelled, loadings.price(costs, premium, formula), list_premium),
+        expenses=fixed + external + internal + loadings.variable * premium,
+        reinsurance=ceded + loadings.reinsurance * premium,
+    )
+    strays = stray_covers(covers, ultimate_factor=ultimate, large_load=large_load, trend=trend)
+    return _totalled(priced, [*strays, *_doubts(premium, pure, cover, covers)])
+
+
+def ready_prices(lines: pd.DataFrame) -> Prices:
+    """Lines whose `ptr` was worked out elsewhere. A blank one is not modelled."""
+    list_premium, ptr = _read(lines)[1], numbers(lines, "ptr", blank=np.nan)
+    modelled = ~np.isnan(ptr)
+    priced = lines.assign(list_premium=list_premium, modelled=modelled, ptr=np.where(modelled, ptr, list_premium))
+    return _totalled(priced, ["The file gives each line's PTR, so no loading is applied."])
+
+
+def cost_of_capital(capital: Sequence[float], target_return: float, tax_rate: float, discount_rate: float = 0) -> float:
+    """The target return on the present value of the capital held in each year from now, before tax."""
+    check_number(tax_rate, "tax_rate", minimum=0, below=1, label="The tax rate")
+    held = sum(amount / (1 + discount_rate) ** year for year, amount in enumerate(capital))
+    return target_return * held / (1 - tax_rate)
+
+
+def _read(lines: pd.DataFrame) -> tuple[Floats, Floats, Ints, list[str], int]:
+    require(lines, "policy_id", "cover", "premium")
+    premium = numbers(lines, "premium")
+    if not premium.sum() > 0:
+        raise InputError("No line has a premium, so there is nothing to compare a price with.", column="premium")
+    policy, names = pd.factorize(lines["policy_id"])
+    refuse(lines, "policy_id", policy < 0, "The value is blank")
+    cover, covers = identities(lines, "cover")
+    keys = policy * len(covers) + cover
+    if np.bincount(keys).max() > 1:
+        repeated = pd.Series(keys).duplicated().to_numpy()
+        which = (
+            f"policy {quoted(names[policy[repeated.argmax()]])} and cover {quoted(covers[cover[repeated.argmax()]])}"
+        )
+        refuse(lines, "policy_id", repeated, f"This line is a duplicate of {which}", "Keep one, or add them up.")
+    given = numbers(lines, "list_premium", blank=np.nan) if "list_premium" in lines else premium
+    return premium, np.where(np.isnan(given), premium, given), cover, list(covers), len(names)
+
+
+def _by_cover(option: PerCover, covers: list[str], name: str, default: float, **bounds: Any) -> Floats:
+    return np.array([check_number(of_cover(option, cover, default), name, **bounds) for cover in covers])
+
+
+def _totalled(lines: pd.DataFrame, warnings: list[str]) -> Prices:
+    premium, ptr = float(numbers(lines, "premium").sum()), float(lines["ptr"].sum())
+    if not ptr > 0:
+        raise InputError("The technical prices add up to nothing. Check the pure premiums.", column="pure_premium")
+    if free := int(((lines["ptr"] <= 0) & lines["modelled"]).sum()):
+        warnings.append(f"{counted(free, 'line has', 'lines have')} a technical price of 0 or less.")
+    return Prices(lines, premium, ptr, premium - ptr, premium / ptr, tuple(warnings))
+
+
+def _doubts(premium: Floats, pure: Floats, cover: Ints, covers: list[str]) -> Iterator[str]:
+    left = np.bincount(cover, premium * np.isnan(pure))
+    if share := float(divide(left.sum(), premium.sum())):
+        text = (
+            f"{share:.0%} of the premium is not modelled ({listed(np.array(covers)[left > 0])}). Its technical price "
+            "is taken to be its list premium, which pulls the ratio towards 1."
+        )
+        yield Serious(text) if share > 0.25 else text

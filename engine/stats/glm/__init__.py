@@ -1,0 +1,1 @@
+"""Multiplicative GLMs on categorical factors, fitted on rating cells. `engine.ptr` exports their public calls."""

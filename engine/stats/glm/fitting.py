@@ -1,0 +1,162 @@
+"""One GLM: its rating table, and the statistics of its rows."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.errors import Serious
+from engine.progress import Progress
+from engine.prose import listed, quoted
+from engine.stats.glm.cells import Model, Rows, Term
+from engine.stats.glm.families import Family, FamilyName, negative_binomial_alpha
+from engine.stats.glm.levels import Bands, Groups
+from engine.stats.glm.rating import BASE, COLUMNS
+from engine.stats.glm.solver import MAX_STEPS, Solution, solve
+
+OVERDISPERSED = 1.5
+_WILD_COEFFICIENT = 10
+
+
+@dataclass(frozen=True, eq=False)
+class GlmFit:
+    """`n_parameters` counts the coefficients. `family.alpha` is the negative binomial's, and otherwise 0."""
+
+    rating_table: pd.DataFrame
+    deviance: float
+    log_likelihood: float
+    aic: float
+    bic: float
+    dispersion: float
+    n_rows: int
+    n_parameters: int
+    converged: bool
+    factors: tuple[str, ...]
+    model: Model
+    family: Family
+    solution: Solution
+    warnings: tuple[str, ...]
+
+    @property
+    def scale(self) -> float:
+        """The dispersion that errors and residuals use."""
+        return self.dispersion if self.family.name == "gamma" else 1.0
+
+
+def fit_glm(
+    table: pd.DataFrame,
+    factors: Sequence[str],
+    *,
+    family: FamilyName,
+    response: str,
+    weight: str,
+    offset: str | None = None,
+    bands: Bands | None = None,
+    groups: Groups | None = None,
+    progress: Progress | None = None,
+) -> GlmFit:
+    """E[response] = weight x offset x base x the product of the relativities.
+
+    `poisson` and `negative_binomial` model a count on exposure, and `gamma` a total cost on a count. `binomial`
+    models successes on trials, and its table gives odds. Every factor is categorical: `bands` cuts numbers into
+    left-closed intervals, and `groups` pools levels. Rows of zero weight are left out.
+    """
+    return fit_model(table, factors, Model(family, response, weight, offset, bands, groups), progress)
+
+
+def fit_model(table: pd.DataFrame, factors: Sequence[str], model: Model, progress: Progress | None = None) -> GlmFit:
+    rows, wanted, terms = Rows(table, model), distinct(factors), []
+    for done, name in enumerate(wanted):
+        if progress:
+            progress(0.4 * done / len(wanted), "Sorting the rows into rating cells")
+        terms.append(rows.term(name))
+    cells, cell_of = rows.as_cells(terms).collapsed(terms)
+    solution = solve(cells, terms, rows.family, progress=progress)
+    if model.family == "negative_binomial":
+        return _negative_binomial(rows, terms, solution)
+    return summarise(rows, terms, rows.family, solution, solution.predictor(cells)[cell_of])
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
+def row_statistics(rows: Rows, family: Family, eta: Floats, n_parameters: int) -> tuple[float, float]:
+    """The deviance and Pearson's dispersion, which is NaN when no degree of freedom is left."""
+    mean = family.mean(eta, rows.bottom)
+    deviance = max(float(family.deviances(rows.top, mean, rows.bottom).sum()), 0.0)
+    pearson = float(((rows.top - mean) ** 2 / np.maximum(family.variance(mean, rows.bottom), 1e-300)).sum())
+    return deviance, pearson / (len(rows) - n_parameters) if len(rows) > n_parameters else math.nan
+
+
+def summarise(rows: Rows, terms: Sequence[Term], family: Family, solution: Solution, eta: Floats) -> GlmFit:
+    k = len(solution.coefficients)
+    deviance, dispersion = row_statistics(rows, family, eta, k)
+    likelihood = family.log_likelihood(rows.response, rows.weight, deviance)
+    counted = k + (family.name in ("gamma", "negative_binomial"))
+    errors = np.sqrt(np.maximum(np.diag(solution.covariance()), 0) * (dispersion if family.name == "gamma" else 1))
+    table = _rating_table(terms, solution, errors, float(rows.weight.sum()))
+    return GlmFit(
+        rating_table=table,
+        deviance=deviance,
+        log_likelihood=likelihood,
+        aic=2 * counted - 2 * likelihood,
+        bic=counted * math.log(len(rows)) - 2 * likelihood,
+        dispersion=dispersion,
+        n_rows=len(rows),
+        n_parameters=k,
+        converged=solution.converged,
+        factors=tuple(term.factor.name for term in terms),
+        model=rows.model,
+        family=family,
+        solution=solution,
+        warnings=tuple(_warnings(table, family, solution, dispersion)),
+    )
+
+
+def _negative_binomial(rows: Rows, terms: Sequence[Term], solution: Solution) -> GlmFit:
+    """Its likelihood does not add up by cell, so it runs on the rows, alternating with the estimate of alpha."""
+    cells, family = rows.as_cells(terms), rows.family
+    for _ in range(MAX_STEPS):
+        alpha = negative_binomial_alpha(rows.top, family.mean(solution.predictor(cells), rows.bottom))
+        if math.isclose(alpha, family.alpha, rel_tol=1e-5, abs_tol=1e-7):
+            break
+        family = Family(family.name, alpha)
+        solution = solve(cells, terms, family, start=solution)
+    return summarise(rows, terms, family, solution, solution.predictor(cells))
+
+
+def _rating_table(terms: Sequence[Term], solution: Solution, errors: Floats, weight: float) -> pd.DataFrame:
+    records = [(BASE, BASE, math.nan, math.nan, BASE, math.exp(solution.coefficients[0]), errors[0], weight, "base")]
+    for term in terms:
+        name, (lower, upper) = term.factor.name, term.factor.bounds()
+        for place, (level, column) in enumerate(zip(term.factor.levels, solution.columns[name], strict=True)):
+            status = "aliased" if column < 0 and term.statuses[place] == "fitted" else term.statuses[place]
+            error = errors[column] if column >= 0 else 0.0 if status == "base" else math.nan
+            value = math.exp(solution.effects[name][place])
+            bounds = lower[place], upper[place]
+            records.append((name, level, *bounds, term.groups[place], value, error, term.weights[place], status))
+    return pd.DataFrame(records, columns=COLUMNS)
+
+
+def _warnings(table: pd.DataFrame, family: Family, solution: Solution, dispersion: float) -> Iterator[str]:
+    def named(which: pd.Series) -> str:
+        return listed(f"{quoted(row.level)} of {row.factor}" for row in table[which].itertuples())
+
+    if not solution.converged:
+        yield Serious("The fit did not converge. Group the thin levels, or take out a factor.")
+    if (wild := (np.abs(np.log(table["relativity"])) > _WILD_COEFFICIENT) & (table["factor"] != BASE)).any():
+        yield Serious(f"The relativity is extreme for {named(wild)}: too few claims stand behind it. Group it.")
+    if (empty := table["status"] == "no_claims").any():
+        yield f"Priced as the base level, having no claims: {named(empty)}."
+    if (aliased := table["status"] == "aliased").any():
+        yield f"Aliased, so given a relativity of 1, as earlier factors already tell its rows apart: {named(aliased)}."
+    if math.isnan(dispersion):
+        yield "There are as many coefficients as rows, so the dispersion cannot be estimated."
+    if family.name == "poisson" and dispersion > OVERDISPERSED:
+        yield f"The dispersion is {dispersion:.2f}: counts vary more than a Poisson allows. Try the negative binomial."
+    if family.name == "negative_binomial" and not family.alpha:
+        yield "The counts vary no more than a Poisson allows, so the negative binomial is that Poisson."

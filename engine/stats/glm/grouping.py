@@ -1,0 +1,131 @@
+"""Merging the levels of a factor that the data cannot tell apart."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from engine.checks import check_number
+from engine.progress import Progress
+from engine.stats.glm.cells import Model, Term
+from engine.stats.glm.families import FamilyName
+from engine.stats.glm.fitting import GlmFit, distinct
+from engine.stats.glm.levels import Bands, Groups, level_text
+from engine.stats.glm.selection import Criterion, Search
+from engine.stats.glm.solver import Solution, solve
+from engine.tables.kinds import MISSING_LEVEL
+
+Group = tuple[int, ...]  # positions of levels
+Pair = tuple[Group, Group]
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """`groups` gives every level its group. `before` is the fit with the levels apart."""
+
+    groups: dict[str, str]
+    fit: GlmFit
+    before: GlmFit
+    warnings: tuple[str, ...]
+
+
+def group_levels(
+    table: pd.DataFrame,
+    factor: str,
+    *,
+    family: FamilyName,
+    response: str,
+    weight: str,
+    offset: str | None = None,
+    bands: Bands | None = None,
+    groups: Groups | None = None,
+    others: Sequence[str] = (),
+    ordered: bool = False,
+    criterion: Criterion = "aic",
+    min_claims: float = 30,
+    keep_apart: Iterable[object] = (),
+    progress: Progress | None = None,
+) -> Grouping:
+    """Merge neighbours, in level order if `ordered` and else in order of relativity, with `others` in the model.
+
+    Groups of under `min_claims` claims go first. Then the pair of smallest Wald statistic merges, for as long as the
+    score does not rise. `(missing)` and `keep_apart` stay alone. `groups` pools the levels of the other factors.
+    """
+    check_number(min_claims, "min_claims", minimum=0)
+    others = [name for name in distinct(others) if name != factor]
+    pooled = {name: each for name, each in (groups or {}).items() if name != factor}
+    search = Search(table, [*others, factor], Model(family, response, weight, offset, bands, pooled), criterion)
+    apart = [keep_apart] if isinstance(keep_apart, str) else keep_apart
+    merger = _Merger(search, factor, ordered, {MISSING_LEVEL, *map(level_text, apart)}, progress)
+    before = search.fit(merger.terms(merger.groups), merger.current)
+    while pair := merger.thinnest_pair(min_claims):
+        merger.accept(*merger.merged(pair))
+    while pairs := merger.neighbours():
+        merged, solution = merger.merged(merger.closest(pairs))
+        search.stand_at(merger.current)
+        if search.score(solution) > search.score(merger.current) + 1e-9:
+            break
+        merger.accept(merged, solution)
+    fit = search.fit(merger.terms(merger.groups), merger.current)
+    return Grouping(merger.names(merger.groups), fit, before, fit.warnings)
+
+
+class _Merger:
+    def __init__(self, search: Search, factor: str, ordered: bool, apart: set[str], progress: Progress | None) -> None:
+        self.search, self.factor, self.ordered, self.progress = search, factor, ordered, progress
+        term = search.terms[factor]
+        self.levels = term.factor.levels
+        self.claims = term.weights if search.family.name == "gamma" else term.responses
+        self.groups: list[Group] = [(place,) for place in range(len(self.levels))]
+        self.apart = {(place,) for place, level in enumerate(self.levels) if level in apart}
+        self.current = solve(search.cells, self.terms(self.groups), search.family)
+
+    def names(self, groups: list[Group]) -> dict[str, str]:
+        named = {place: self._name(group) for group in groups for place in group}
+        return {level: named[place] for place, level in enumerate(self.levels)}
+
+    def terms(self, groups: list[Group]) -> list[Term]:
+        *others, own = self.search.terms.values()
+        return [*others, own.regrouped(self.names(groups))]
+
+    def neighbours(self) -> list[Pair]:
+        if self.ordered:  # a level that stays alone also parts those on its two sides
+            return [pair for pair in pairwise(self.groups) if self.apart.isdisjoint(pair)]
+        effects = self.current.effects[self.factor]
+        return list(pairwise(sorted(set(self.groups) - self.apart, key=lambda group: (effects[group[0]], group))))
+
+    def thinnest_pair(self, min_claims: float) -> Pair | None:
+        pairs = self.neighbours()
+        claims = {group: self.claims[list(group)].sum() for pair in pairs for group in pair}
+        thinnest = min(sorted(claims), key=claims.__getitem__, default=None)
+        if thinnest is None or claims[thinnest] >= min_claims:
+            return None
+        return self.closest([pair for pair in pairs if thinnest in pair])
+
+    def closest(self, pairs: list[Pair]) -> Pair:
+        covariance = np.pad(self.current.covariance(), (0, 1))  # the last place serves levels without a coefficient
+        columns, effects = self.current.columns[self.factor], self.current.effects[self.factor]
+
+        def wald(pair: Pair) -> float:
+            a, b = (columns[group[0]] for group in pair)
+            variance = covariance[a, a] + covariance[b, b] - 2 * covariance[a, b]
+            return float((effects[pair[0][0]] - effects[pair[1][0]]) ** 2 / variance) if variance > 0 else 0.0
+
+        return min(pairs, key=wald)
+
+    def merged(self, pair: Pair) -> tuple[list[Group], Solution]:
+        groups = sorted([*(group for group in self.groups if group not in pair), tuple(sorted(pair[0] + pair[1]))])
+        return groups, solve(self.search.cells, self.terms(groups), self.search.family, start=self.current)
+
+    def accept(self, groups: list[Group], solution: Solution) -> None:
+        self.groups, self.current = groups, solution
+        if self.progress:
+            self.progress(1 - len(groups) / len(self.levels), f"Merging levels: {len(groups)} groups left")
+
+    def _name(self, group: Group) -> str:
+        members = [self.levels[place] for place in group]
+        if self.ordered and len(members) > 2:
+            return f"{members[0]} … {members[-1]}"
+        return " + ".join(members if len(members) <= 3 else [*members[:2], f"{len(members) - 2} more"])

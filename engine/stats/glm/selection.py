@@ -1,0 +1,146 @@
+"""Forward stepwise selection, and the score by which it and level grouping judge a model."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from engine.checks import check_choice, check_number
+from engine.progress import Progress
+from engine.stats.association import cramers_v
+from engine.stats.glm.cells import Model, Rows, Term
+from engine.stats.glm.families import FamilyName
+from engine.stats.glm.fitting import GlmFit, distinct, row_statistics, summarise
+from engine.stats.glm.levels import Bands, Groups
+from engine.stats.glm.solver import Solution, solve
+
+Criterion = Literal["aic", "bic"]
+_TRIAL_COLUMNS = ["step", "factor", "n_parameters", "score", "gain", "outcome", "tied_to"]
+
+
+@dataclass(frozen=True, eq=False)
+class Stepwise:
+    """`steps` has every trial. Its `outcome` is `start`, `added`, `tried` or `skipped`."""
+
+    selected: list[str]
+    steps: pd.DataFrame
+    fit: GlmFit
+    warnings: tuple[str, ...]
+
+
+class Search:
+    """Rows encoded once, and summed into the cells of every factor that may enter.
+
+    A Poisson scores its AIC or BIC. A Gamma scores D/phi plus the penalty, phi being the Pearson dispersion of the
+    current model: its plain AIC admits noise when a few costs are large.
+    """
+
+    def __init__(self, table: pd.DataFrame, names: Sequence[str], model: Model, criterion: Criterion) -> None:
+        check_choice(model.family, "family", ("poisson", "gamma"))
+        check_choice(criterion, "criterion", get_args(Criterion))
+        self.rows = Rows(table, model)
+        self.family = self.rows.family
+        self.terms = {name: self.rows.term(name) for name in distinct(names)}
+        terms = list(self.terms.values())
+        self.cells, self.cell_of_row = self.rows.as_cells(terms).collapsed(terms)
+        self.penalty = 2.0 if criterion == "aic" else math.log(len(self.rows))
+        self._constant: float | None = None
+        self._phi = 1.0
+
+    def stand_at(self, current: Solution) -> None:
+        """Make this the model that the next scores are compared with."""
+        if self._constant is not None and self.family.name == "poisson":
+            return
+        eta = current.predictor(self.cells)[self.cell_of_row]
+        misfit, dispersion = row_statistics(self.rows, self.family, eta, len(current.coefficients))
+        if self.family.name == "poisson":
+            misfit = -2 * self.family.log_likelihood(self.rows.response, self.rows.weight, misfit)
+        else:  # a perfect fit leaves nothing to gain
+            self._phi = dispersion if dispersion > 1e-12 else math.inf
+        self._constant = misfit - 2 * current.loss
+
+    def score(self, solution: Solution) -> float:
+        return (2 * solution.loss + (self._constant or 0)) / self._phi + self.penalty * len(solution.coefficients)
+
+    def fit(self, terms: Sequence[Term], start: Solution) -> GlmFit:
+        cells, cell_of = self.cells.collapsed(terms)
+        solution = solve(cells, terms, self.family, start=start)
+        return summarise(self.rows, terms, self.family, solution, solution.predictor(cells)[cell_of][self.cell_of_row])
+
+
+def forward_stepwise(
+    table: pd.DataFrame,
+    candidates: Sequence[str],
+    *,
+    family: FamilyName,
+    response: str,
+    weight: str,
+    offset: str | None = None,
+    bands: Bands | None = None,
+    groups: Groups | None = None,
+    forced: Sequence[str] = (),
+    criterion: Criterion = "aic",
+    min_gain: float = 2,
+    max_association: float = 0.7,
+    progress: Progress | None = None,
+) -> Stepwise:
+    """From `forced`, add the candidate of lowest score for as long as the score falls by more than `min_gain`.
+
+    A candidate is skipped if its Cramér's V with a factor already in exceeds `max_association`.
+    """
+    check_number(min_gain, "min_gain", minimum=0)
+    check_number(max_association, "max_association", minimum=0)
+    model = Model(family, response, weight, offset, bands, groups)
+    search = Search(table, [*distinct(forced), *distinct(candidates)], model, criterion)
+    chosen = [search.terms[name] for name in distinct(forced)]
+    waiting = [term for term in search.terms.values() if term not in chosen]
+    current = solve(search.cells.collapsed(chosen)[0], chosen, search.family, rough=True)
+    search.stand_at(current)
+    trials: list[tuple[object, ...]] = [(0, "", len(current.coefficients), search.score(current), 0.0, "start", "")]
+    entered, step, counts = chosen, 0, np.bincount(search.cell_of_row)
+    while waiting:
+        step += 1
+        if progress:
+            progress(len(chosen) / len(search.terms), f"Choosing factors, step {step}")
+        ties = {term: tie for term in waiting if (tie := _tie(search, counts, term, entered, max_association))}
+        trials += [(step, term.factor.name, None, math.nan, math.nan, "skipped", tie) for term, tie in ties.items()]
+        waiting = [term for term in waiting if term not in ties]
+        tried = _try_each(search, chosen, waiting, current)
+        gains = {term: search.score(current) - search.score(solution) for term, solution in tried.items()}
+        best = next((term for term, gain in gains.items() if gain > max(min_gain, max(gains.values()) - 1e-6)), None)
+        for term, solution in tried.items():
+            figures = len(solution.coefficients), search.score(solution), gains[term]
+            trials.append((step, term.factor.name, *figures, "added" if term is best else "tried", ""))
+        if best is None:
+            break
+        chosen, entered, current = [*chosen, best], [best], tried[best]
+        waiting.remove(best)
+        search.stand_at(current)
+    fit = search.fit(chosen, current)
+    return Stepwise(list(fit.factors), pd.DataFrame(trials, columns=_TRIAL_COLUMNS), fit, fit.warnings)
+
+
+def _try_each(search: Search, chosen: list[Term], waiting: list[Term], current: Solution) -> dict[Term, Solution]:
+    coarse, cell_of = search.cells.collapsed(chosen)
+    return {
+        term: solve(
+            search.cells.split(coarse, cell_of, term.factor), [*chosen, term], search.family, start=current, rough=True
+        )
+        for term in waiting
+    }
+
+
+def _tie(search: Search, counts: np.typing.NDArray[np.intp], term: Term, others: list[Term], limit: float) -> str:
+    """The first of `others` that is too closely associated with the term, or no text."""
+    for other in others if limit < 1 else ():
+        shape = len(term.groups), len(other.groups)
+        keys = search.cells.codes[term.factor.name].astype(np.int64) * shape[1] + search.cells.codes[other.factor.name]
+        crossed = np.bincount(keys, counts)
+        found = np.flatnonzero(crossed)
+        first, second = np.divmod(found, shape[1])
+        if cramers_v(np.array(term.groups)[first], np.array(other.groups)[second], weights=crossed[found]) > limit:
+            return other.factor.name
+    return ""
