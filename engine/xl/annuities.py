@@ -8,8 +8,8 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints, divide
 from engine.checks import check_choice, check_number
-from engine.errors import InputError, blaming
-from engine.prose import quoted
+from engine.errors import InputError, Serious, blaming
+from engine.prose import listed, quoted
 from engine.tables.headers import fold
 from engine.xl.intake.listing import Listing
 from engine.xl.intake.schemas import canonical, read_years
@@ -19,6 +19,8 @@ _TIMINGS = {
     **dict.fromkeys(("arrears", "inarrears", "echu", "termeechu", "atermeechu"), "arrears"),
     **dict.fromkeys(("advance", "inadvance", "aechoir", "termeaechoir", "davance"), "advance"),
 }
+
+_INSTALMENTS = {"mensuel": 12, "month": 12, "trimestr": 4, "quarter": 4, "semestr": 2, "half": 2, "annu": 1, "year": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +85,8 @@ def commute(
     )
     changes = (valued["commuted_reserve"] - valued["booked_reserve"]).to_numpy()
     outstanding = _outstanding(listing, claims, ages, latest, changes)
-    return Commutation(replace(listing, outstanding=outstanding, booked=listing), valued)
+    warnings = (*listing.warnings, *_contradictions(table, listing, claims, ages))
+    return Commutation(replace(listing, outstanding=outstanding, booked=listing, warnings=warnings), valued)
 
 
 def _life_table(lx: pd.Series) -> tuple[Floats, Floats]:
@@ -106,11 +109,31 @@ def _factor(row: dict[str, object], lx: pd.Series, rate: float, revaluation: flo
             lx,
             rate=rate,
             revaluation=revaluation,
-            frequency=1 if pd.isna(frequency) else int(check_number(frequency, "frequency")),
+            frequency=1 if pd.isna(frequency) else _instalments(str(frequency)),
             timing="arrears" if pd.isna(timing) else _TIMINGS.get(fold(str(timing)), str(timing)),
         )
     except InputError as error:
         raise InputError(f"Annuity of claim {quoted(row['claim_id'])}: {error}") from error
+
+
+def _instalments(text: str) -> int:
+    named = (count for stem, count in _INSTALMENTS.items() if fold(text).startswith(stem))
+    if count := int(text) if text.isdecimal() else next(named, 0):
+        return count
+    raise InputError(f"{quoted(text)} is not a number of payments a year. Write 1, 2, 4 or 12.")
+
+
+def _contradictions(table: pd.DataFrame, listing: Listing, claims: Ints, ages: Ints) -> list[str]:
+    booked = table["booked_reserve"].groupby([claims, ages]).transform("sum").to_numpy()
+    faults = {
+        "The booked annuity exceeds the claim's outstanding": booked > 1.001 * listing.outstanding[ages, claims],
+        "An annuity is listed twice, and counts twice,": table.duplicated().to_numpy(),
+    }
+    return [
+        Serious(f"{fault} for claim {listed(table['claim_id'][wrong].unique(), 4)}. Check the table of annuities.")
+        for fault, wrong in faults.items()
+        if wrong.any()
+    ]
 
 
 def _latest_ages(listing: Listing) -> Ints:

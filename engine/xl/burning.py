@@ -73,7 +73,7 @@ def burning_cost(
         "undeveloped": layer_losses(np.minimum(experience.incurred[-1], max_loss), layer, stable) @ history.membership,
         "claims": ((by_claim > 0) @ history.membership).astype(int),
     }
-    in_use = used[history.year_of]
+    in_use = (by_claim / stable.bounds()[1])[used[history.year_of]]
     return BurningCost(
         rate=mean / experience.subject_premium,
         expected_loss=mean,
@@ -81,7 +81,7 @@ def burning_cost(
         reinstatement_factor=float(burn.weights @ terms.reinstatement_premium(burn.recoveries)),
         years=pd.DataFrame(years, pd.Index(history.years, name="year")),
         stability=stable.mean,
-        warnings=(*experience.warnings, *_warnings(experience, layer, used, (by_claim / stable.bounds()[1])[in_use])),
+        warnings=(*experience.warnings, *stable.warnings, *_warnings(experience, layer, used, in_use)),
     )
 
 

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, divide
 from engine.checks import check_choice, check_number
-from engine.errors import InputError
+from engine.errors import InputError, Serious
 from engine.losses import Layer
 from engine.losses.inputs import as_numbers, check_type
 from engine.xl.experience import Experience
 from engine.xl.indexation import checked_rate
+from engine.xl.intake.listing import Listing
 
 EVEN_PATTERN = (0.1,) * 10
 
@@ -56,6 +57,7 @@ class Stability:
     by_claim: Floats
     mean: float
     applies_to: str = "both"
+    warnings: tuple[str, ...] = ()
 
     @property
     def on_retention(self) -> bool:
@@ -107,7 +109,20 @@ def stability(experience: Experience, clause: IndexClause | None) -> Stability:
         by_claim = np.where(ultimates > 0, _ratio(paid + rest, worth), 1.0)
     large = ultimates > experience.complete_threshold
     mean = float(ultimates[large].sum() / (ultimates / by_claim)[large].sum()) if large.any() else of_pattern
-    return Stability(by_claim, mean, clause.applies_to)
+    return Stability(by_claim, mean, clause.applies_to, _dating_warnings(history.listing))
+
+
+def _dating_warnings(listing: Listing) -> tuple[str, ...]:
+    """Payments that are dated too late get too large a coefficient, which lowers the price."""
+    if listing.plain or (listing.paid.any() and not listing.first_valuation):
+        return ()
+    cause = f"dates all earlier payments to {listing.first_valuation}" if listing.paid.any() else "shows no payment"
+    return (
+        Serious(
+            f"The listing {cause}, so the index clause takes old claims as paid late, which understates the price. "
+            "Give the history of payments, or price on the last valuation as a plain list."
+        ),
+    )
 
 
 def _later_worth(clause: IndexClause, ages: int) -> Floats:

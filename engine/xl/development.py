@@ -1,7 +1,7 @@
 """Development of known claims (IBNER), and of their number (IBNYR)."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +46,8 @@ def checked_development(development: Development, option: str, methods: Sequence
     if isinstance(development, str) or not isinstance(development, Iterable):
         check_choice(development, option, methods)
         return development
+    if isinstance(development, Mapping):
+        development = [development[age] for age in sorted(development)]
     return tuple(check_number(factor, option, above=0, label="A development factor") for factor in development)
 
 

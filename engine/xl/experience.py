@@ -24,9 +24,10 @@ from engine.xl.development import (
     to_ultimate,
 )
 from engine.xl.history import History, ReportingThreshold
-from engine.xl.indexation import Inflation, Step, checked_inflation, checked_rate, levels, step_factors
+from engine.xl.indexation import Inflation, checked_inflation, checked_rate, levels, step_factors
 from engine.xl.intake.exposure import read_exposure
 from engine.xl.intake.listing import Listing, read_listing
+from engine.xl.plausibility import factor_warnings, index_warnings, premium_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,7 @@ class Experience:
         """The part of each year's volume whose claims have had time to emerge."""
         return self.history.volumes / self.late_factors
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         history, found = self.history, list(self.history.warnings)
         estimated = [each in ("chain_ladder", "quantile") for each in (history.development, history.count_development)]
@@ -99,6 +100,9 @@ class Experience:
                     "recent years are understated. Type market factors."
                 )
             )
+        found += [*premium_warnings(history), *index_warnings(history.inflation, "claims")]
+        found += factor_warnings(self.to_ultimate, "known claims")
+        found += factor_warnings(self.count_to_ultimate, "the number of claims")
         if history.part_year:
             found.append("The last valuation is of a part year, but is developed as a full one, which understates it.")
         return tuple(found)
@@ -166,7 +170,7 @@ def as_if(
     check_number(valuation, "valuation_year", below=used[0] + 200, label="The valuation year")
     kept = listing.select(np.isin(listing.accident_years, used), valuation, valuation - int(used[0]) + 1)
     reported_above, cautions = past.reporting_thresholds(kept, table, used, reporting_threshold)
-    claim_steps, premium_steps = step_factors((Step(*step) for step in steps), used, pricing_year)
+    claim_steps, premium_steps = step_factors(steps, used, pricing_year)
     premium_inflation = checked_inflation(premium_inflation, "premium_inflation")
     volumes = past.as_if_volumes(table, used, pricing_year, basis, premium_inflation)
     scope = past.scope_warnings(listing, used, min(valuation, pricing_year - 1))
@@ -185,7 +189,7 @@ def as_if(
         development=checked_development(development, "development", ("chain_ladder", "quantile", "none")),
         count_development=checked_development(count_development, "count_development", ("chain_ladder", "none")),
         part_year=part_year and not listing.plain,
-        warnings=(*listing.warnings, *scope, *cautions),
+        warnings=(*listing.warnings, *scope, *cautions, *index_warnings(premium_inflation, "premium")),
     )
     return restate(history)
 

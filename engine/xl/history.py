@@ -94,6 +94,9 @@ def last_valuation(listing: Listing, pricing_year: int, asked: int | None) -> in
         return pricing_year - 1 if listing.valuation is None else listing.valuation
     asked = int(check_number(asked, "valuation_year", whole=True, label="The valuation year"))
     if not listing.plain and listing.valuation is not None:
+        if asked < listing.first_valuation:
+            first = listing.first_valuation
+            raise InputError(f"The listing starts at valuation {first}. Give no earlier one.", option="valuation_year")
         return min(asked, listing.valuation)
     if (later := (listing.accident_years > asked) & (listing.accident_years < pricing_year)).any():
         raise InputError(

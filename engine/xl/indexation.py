@@ -1,7 +1,7 @@
 """Price indices, and the factors that replay a past year in the pricing year."""
 
-from collections.abc import Iterable
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,6 @@ from engine.xl.intake.exposure import checked_index
 Inflation: TypeAlias = float | pd.Series
 
 _TREND_YEARS = 5
-
-
-class Step(NamedTuple):
-    """A change of law or cover from `year` on. Earlier years' claims and premiums rise by these fractions."""
-
-    year: int
-    claims: float = 0.0
-    premium: float = 0.0
 
 
 def checked_inflation(inflation: Inflation, option: str) -> Inflation:
@@ -55,10 +47,13 @@ def levels(inflation: Inflation, years: Ints, *, known_until: int, future: float
     return np.asarray(inflation.to_numpy()[np.minimum(years, last) - first] * growth ** np.maximum(years - last, 0))
 
 
-def step_factors(steps: Iterable[Step], years: Ints, pricing_year: int) -> tuple[Floats, Floats]:
-    """For the claims and for the premium of each year."""
+def step_factors(steps: Iterable[Sequence[float]], years: Ints, pricing_year: int) -> tuple[Floats, Floats]:
+    """For the claims and for the premium of each year. A change of law or cover restates the years before it."""
     claims, premiums = np.ones(len(years)), np.ones(len(years))
-    for year, on_claims, on_premium in (Step(*step) for step in steps):
+    for step in steps:
+        if not isinstance(step, Sequence) or len(step) != 3:
+            raise InputError("A step is a year, a change in claims and a change in premium.", option="steps")
+        year, on_claims, on_premium = step
         earlier = years < check_number(year, "steps", maximum=pricing_year, whole=True, label="A step's year")
         claims[earlier] *= 1 + check_number(on_claims, "steps", above=-1, label="A step on claims")
         premiums[earlier] *= 1 + check_number(on_premium, "steps", above=-1, label="A step on premium")

@@ -128,7 +128,9 @@ def yearly_claims(
     amounts = [np.sort(incurred[(listing.accident_years == year) & (incurred > threshold)]) for year in kept]
     if not any(each.size for each in amounts):
         raise InputError(f"No claim is above {figure(threshold)}. Lower the threshold.", option="inflation_threshold")
-    return YearlyClaims(threshold, kept, amounts, _exposures(exposure, kept, warnings), tuple(warnings))
+    volumes = _exposures(exposure, kept, warnings)
+    unlisted = _unlisted(listing, exposure, kept, threshold)
+    return YearlyClaims(threshold, kept, amounts, volumes, (*unlisted, *warnings))
 
 
 def estimate_from(
@@ -144,7 +146,7 @@ def estimate_from(
                 "Above a fixed threshold, quantile matching is biased towards 0. For Pareto claims it gives 0 "
                 "whatever the inflation."
             ),
-            *(each for each in warnings if "younger" in each),
+            *(each for each in warnings if "exposure" not in each),
         ]
     else:
         growth, observed, fitted = _by_counts(yearly, least_squares=method == "count_ols")
@@ -171,9 +173,7 @@ def _exposures(exposure: pd.DataFrame | None, years: Ints, warnings: list[str]) 
         warnings.append("Without exposures, growth of the portfolio reads as inflation.")
         return np.ones(len(years))
     with blaming(table="exposure"):
-        if "premium" not in exposure and "exposure" in exposure:
-            exposure = exposure.assign(premium=1.0)
-        table = by_year(canonical(exposure, "exposure"))
+        table = _exposure_table(exposure)
         column = "exposure" if "exposure" in table and table["exposure"].notna().any() else "premium"
         if (missing := np.setdiff1d(years, table.index)).size:
             raise InputError(f"The exposure table has no row for {listed(missing)}. Add it, or leave the year out.")
@@ -181,6 +181,25 @@ def _exposures(exposure: pd.DataFrame | None, years: Ints, warnings: list[str]) 
     if column == "premium":
         warnings.append("Premium stands for exposure, so tariff changes bias the estimate. Give vehicles or policies.")
     return np.asarray(table[column].loc[years], float)
+
+
+def _unlisted(listing: Listing, exposure: pd.DataFrame | None, years: Ints, threshold: float) -> list[str]:
+    """Below the reporting threshold, counts and ranks follow what the cedant lists and not what happened."""
+    table = pd.DataFrame() if exposure is None else _exposure_table(exposure)
+    if "reporting_threshold" in table and (above := table["reporting_threshold"].loc[years] > threshold).any():
+        where = f"the reporting threshold of {listed(years[above.to_numpy()])}"
+    elif 2 * threshold < (highest := listing.incurred.max(axis=0)).min(initial=np.inf, where=highest > 0):
+        where = "half the smallest listed claim"
+    else:
+        return []
+    return [Serious(f"The threshold, {figure(threshold)}, is below {where}, which distorts the estimate. Raise it.")]
+
+
+def _exposure_table(exposure: pd.DataFrame) -> pd.DataFrame:
+    """Premiums are not needed where there are exposures."""
+    if "premium" not in exposure and "exposure" in exposure:
+        exposure = exposure.assign(premium=1.0)
+    return by_year(canonical(exposure, "exposure"))
 
 
 def _by_ranks(yearly: YearlyClaims) -> tuple[Floats, Floats, Floats]:

@@ -33,7 +33,7 @@ class LayerTriangle:
 
     def chain_ladder_factors(self) -> Floats:
         """To ultimate, by age."""
-        return self.market_factors(np.asarray(chain_ladder(self.triangle).factors).tolist())
+        return self.market_factors(np.asarray(chain_ladder(self._with_links()).factors).tolist())
 
     def market_factors(self, age_to_age: Sequence[float]) -> Floats:
         return to_ultimate(age_to_age, self.experience.history.ages)
@@ -52,13 +52,19 @@ class LayerTriangle:
         return float(burn.expected_loss) / experience.subject_premium
 
     def mack(self) -> Reserves:
-        return mack(self.triangle)
+        return mack(self._with_links())
 
     def simulated_rates(self, *, n_sims: int = 1_000, seed: int = 0) -> Floats:
         """The rate on each bootstrapped set of chain-ladder ultimates."""
-        ultimates = mack_bootstrap(self.triangle, n_sims=n_sims, seed=seed).parameters["ultimate_samples"]
+        ultimates = mack_bootstrap(self._with_links(), n_sims=n_sims, seed=seed).parameters["ultimate_samples"]
         burn = recover(self.experience, self._by_year(ultimates), self.used, self.terms, self.average)
         return burn.expected_loss / self.experience.subject_premium
+
+    def _with_links(self) -> Triangle:
+        known = self.triangle.known
+        if not (known[:, :-1] & known[:, 1:]).any():
+            raise InputError("No year used has two valuations, so the layer's triangle has no link ratio.")
+        return self.triangle
 
     def _by_year(self, of_used: Floats) -> Floats:
         every = np.zeros((*of_used.shape[:-1], self.used.size))

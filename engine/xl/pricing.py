@@ -11,8 +11,8 @@ import pandas as pd
 from engine.checks import check_choice, check_number
 from engine.errors import InputError, Serious
 from engine.losses import Discrete, Layer, LayerPrice, Severity, price_layer
-from engine.losses.inputs import check_type
-from engine.xl.burning import BurningCost, burning_cost, check_layer, layer_name
+from engine.losses.inputs import check_type, figure
+from engine.xl.burning import ROUNDING, BurningCost, burning_cost, check_layer, layer_name
 from engine.xl.clause import IndexClause, Stability, stability
 from engine.xl.experience import Experience, check_experience
 from engine.xl.models import MODELS, Model, fit_model, large_claims
@@ -146,7 +146,9 @@ def model_cost(model: Model, layer: Layer, stable: Stability) -> Cost:
     indexed, name = stable.indexed(layer), layer_name(layer)
     model.check_reaches(indexed)
     annual = price_layer(model.counts, model.capped, indexed)
-    warnings: list[str] = []
+    warnings = list(stable.warnings)
+    if indexed.retention * ROUNDING < (seen := float(model.claims.floors.min())):
+        warnings.append(Serious(f"{name}: no year is complete below {figure(seen)}, so the model only guesses there."))
     if math.isinf(annual.expected_loss):
         warnings.append(
             Serious(

@@ -25,12 +25,13 @@ from engine.xl.intake.schemas import canonical, header
 from engine.xl.models import Model
 
 _UNLIMITED = re.compile(r"(illimite|unlimited|unl|ill|inf|infini|infinite|infinity)e?s?(free|gratuite?s?)?")
-_NO_REINSTATEMENT = ("0", "none", "nil", "no", "aucune", "sans")
+_NO_REINSTATEMENT = ("0", "none", "nil", "no", "aucune", "sans", "neant")
 _REINSTATEMENT = re.compile(
     r"[\s,;+/]*(?:and|et)?\s*(\d{1,2})\s*"
     r"(?:(?:@|à|at|x)\s*(\d+(?:[.,]\d+)?(?=\s*%)|\d+(?:\.\d+)?)\s*(%?)|free|gratuite?s?)",
     re.IGNORECASE,
 )
+_MOST_AS_FRACTIONS = {"share": 1.0, "quoted_rate": 0.25}
 _SIMULATED_CLAIMS = 3_000_000
 _MOST_YEARS, _LEAST_YEARS = 100_000, 2_000
 
@@ -70,12 +71,13 @@ class ProgrammeYears:
     warnings: tuple[str, ...]
 
 
-def read_programme(programme: pd.DataFrame) -> tuple[Cover, ...]:
+def read_programme(programme: pd.DataFrame, *, in_percent: bool = False) -> tuple[Cover, ...]:
+    """`in_percent` says that shares and quoted rates are, where otherwise the table must show it."""
     with blaming(file=programme.attrs.get("name"), table="programme"):
         table = canonical(programme, "programme")
         table = table.reindex(columns=[*Cover.__annotations__])
         limits, aals = _bounds(table, "limit"), _bounds(table, "aal")
-        shares, quotes = _fractions(table["share"]), _fractions(table["quoted_rate"])
+        shares, quotes = (_fractions(table, name, in_percent) for name in _MOST_AS_FRACTIONS)
         covers = []
         for place, row in enumerate(table.to_dict("records")):
             try:
@@ -103,7 +105,7 @@ def is_unlimited(text: str) -> bool:
 
 def read_reinstatements(text: str) -> tuple[float, ...] | None:
     """`1@100%, 1@50%` gives (1, 0.5). Blank is unlimited and free."""
-    if is_unlimited(text):
+    if is_unlimited(text) and text.strip() != "-":
         return None
     if fold(text) in _NO_REINSTATEMENT:
         return ()
@@ -126,7 +128,11 @@ def reinstatements_text(rates: Sequence[float] | None) -> str:
 
 
 def tower_warnings(layers: Sequence[Layer]) -> list[str]:
-    warnings: list[str] = []
+    warnings: list[str] = [
+        Serious(f"{layer_name(layer)}: the AAL, {figure(layer.aal)}, is below the limit. It must be an amount.")
+        for layer in layers
+        if layer.aal < layer.limit < math.inf
+    ]
     for lower, upper in pairwise(sorted(layers, key=lambda layer: layer.retention)):
         top = lower.retention + lower.limit
         if top * ROUNDING < upper.retention:
@@ -175,7 +181,13 @@ def _bounds(table: pd.DataFrame, name: str) -> Floats:
     return bounds
 
 
-def _fractions(column: pd.Series) -> Floats:
-    """A column with a number above 1 is in percent."""
-    values = column.to_numpy(float, na_value=np.nan)
-    return np.asarray(values / 100 if (values > 1).any() else values)
+def _fractions(table: pd.DataFrame, name: str, in_percent: bool) -> Floats:
+    """Bare numbers are in percent if they are too large for fractions, or if a text file's header says so.
+
+    A workbook's header proves nothing, since its cells may be fractions that are shown in percent.
+    """
+    values, title = table[name].to_numpy(float, na_value=np.nan), header(table, name)
+    divided = any(quoted(title) in note and "in percent" in note for note in table.attrs.get("notes", ()))
+    said = "%" in title and not table.attrs.get("sheets")
+    too_large = (values > _MOST_AS_FRACTIONS[name]).any()
+    return np.asarray(values / 100 if in_percent or (not divided and (said or too_large)) else values)

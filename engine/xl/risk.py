@@ -67,7 +67,7 @@ def compare_models(
     check_layer(layer)
     start, stable = common_threshold(experience, threshold), stability(experience, clause)
     models: dict[str, Model] = {}
-    rows, warnings = {}, list(experience.warnings)
+    rows, warnings = {}, [*experience.warnings, *stable.warnings]
     for method in COMPARED:
         try:
             model = fit_model(experience, method, threshold=start, max_loss=max_loss, working_top=working_top)

@@ -60,12 +60,15 @@ def sensitivity_surface(
     clause: IndexClause | None = None,
     max_loss: float = math.inf,
     average: str = "weighted",
+    working_top: float | None = None,
+    splice: float | None = None,
+    fit_method: str = "mle",
+    count_law: str = "poisson",
     progress: Progress | None = None,
-    **model_options: Any,
 ) -> pd.DataFrame:
     """The rate by retention and inflation, each cell a full repricing. NaN where `price` would refuse.
 
-    `model_options` are those of `price`, such as `working_top`. Warnings are in the frame's `attrs`.
+    The other options are those of `price`. Warnings are in the frame's `attrs`.
     """
     check_experience(experience)
     check_layer(layer)
@@ -74,7 +77,11 @@ def sensitivity_surface(
     max_loss = check_bound(max_loss, "max_loss")
     rows = as_amounts(retentions, "retentions")
     rates = np.array([checked_rate(rate, "inflations") for rate in as_numbers(inflations, "inflations").ravel()])
-    options = {"threshold": threshold, "max_loss": max_loss, **model_options}
+    check_choice(fit_method, "fit_method", ("mle", "cdf"))
+    check_choice(count_law, "count_law", ("poisson", "negative_binomial"))
+    options: dict[str, Any] = {"threshold": threshold, "working_top": working_top, "splice": splice}
+    options = {name: check_number(value, name, above=0) for name, value in options.items() if value is not None}
+    options |= {"max_loss": max_loss, "fit_method": fit_method, "count_law": count_law}
     losses = np.full((rows.size, rates.size), np.nan)
     models: dict[int, tuple[Model, Stability]] = {}
     stability(experience, clause)  # a wrong clause is refused, not shown as an empty surface

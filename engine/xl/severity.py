@@ -20,7 +20,7 @@ def tail_study(amounts: Floats, threshold: float, complete: float) -> pd.DataFra
     top = max(amounts.size - 1 - _LEAST_ABOVE, 0)
     levels = np.unique([threshold, *np.sort(amounts)[np.linspace(0, top, _ROWS).astype(int)[1:] if top else []]])
     table = tail_table(amounts, thresholds=levels)
-    start = complete if (amounts > complete).sum() > 1 else threshold
+    start = max(complete, threshold) if (amounts > complete).sum() > 1 else threshold
     drawn = fit_law(amounts, "pareto", threshold=start).sample(int((amounts > start).sum()))
     excesses = [drawn[(drawn > level) & (level >= start)] - level for level in levels]
     return table.assign(simulated=[each.mean() if each.size else np.nan for each in excesses])

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, Serious, blaming
 from engine.prose import counted, listed, quoted
-from engine.xl.intake import wide
+from engine.xl.intake import doubts, wide
 from engine.xl.intake.schemas import canonical, read_years
 
 _MOST_AGES = 100
@@ -72,14 +72,12 @@ def read_listing(
         return claims
     with blaming(file=getattr(claims, "attrs", {}).get("name"), table="claims"):
         table = canonical(claims, "claims")
-        if table.empty:
-            raise InputError("The listing has no claim. Give one row for each claim.")
         if "claim_id" in claims and claims["claim_id"].dtype.kind in "iu":
             table["claim_id"] = claims["claim_id"].to_numpy()  # a caller looks its claims up by its own labels
-        columns = {} if "valuation_year" in table else wide.valuation_columns(table)
-        if len({year for year, _ in columns}) > 1:
-            table = wide.melt(table, columns)
-        rows = _Rows(table)
+        table, cautions = wide.lengthened(table)
+        if table.empty:
+            raise InputError("The listing has no claim. Give one row for each claim.")
+        rows = _Rows(table, cautions)
         paid, outstanding = rows.amounts(cumulative, blanks_as_zero, split)
         return rows.listing(paid, outstanding, cumulative)
 
@@ -87,13 +85,19 @@ def read_listing(
 class _Rows:
     """The table's rows, each placed by its claim and its age."""
 
-    def __init__(self, table: pd.DataFrame) -> None:
+    def __init__(self, table: pd.DataFrame, warnings: list[str]) -> None:
         self.table = table
-        self.warnings: list[str] = []
+        self.warnings = warnings
         self.years = read_years(table, "accident_year")
         self.valuations = read_years(table, "valuation_year") if "valuation_year" in table else None
         self.plain = self.valuations is None or bool(np.ptp(self.valuations) == 0)
         self.claims, self.ids = self._identities()
+        self.warnings += doubts.respelt_claims(self.ids)
+        if self.valuations is not None:
+            self.valuations, dated = doubts.dated_valuations(table["valuation_year"], self.valuations, self.years)
+            if not self.plain and len(self.ids) == len(table):
+                self.plain, dated = True, ["No claim has two rows, so this is a plain list, valued at its latest date."]
+            self.warnings += dated
         self.accident_years = self.years[np.unique(self.claims, return_index=True)[1]]
         self.refuse(self.years != self.accident_years[self.claims], "has two accident years. Keep one.")
         self.ages = np.zeros(len(table), np.int64)
@@ -113,6 +117,7 @@ class _Rows:
                     value="claim_id",
                     option="mapping",
                 )
+            self.warnings += doubts.unrecognised_claims(self.table, self.years)
             return np.arange(len(self.table)), pd.RangeIndex(1, len(self.table) + 1, name="claim_id")
         labels = self.table["claim_id"]
         if (blank := labels.isna().to_numpy()).any():
@@ -166,7 +171,8 @@ class _Rows:
         if blanks_as_zero:
             paid, outstanding = np.nan_to_num(paid), np.nan_to_num(outstanding)
         total = paid + outstanding
-        self.refuse(np.isnan(total), "has a blank incurred amount. Fill it in, or read blanks as 0.", "blanks_as_zero")
+        what = "incurred amount" if np.isnan(paid[np.isnan(total)][:1]).all() else "outstanding, so no incurred"
+        self.refuse(np.isnan(total), f"has a blank {what}. Fill it in, with 0 if it is nil.", "blanks_as_zero")
         self.refuse(total < 0, "has a negative incurred amount. Correct it, or remove the claim.")
         return paid, outstanding
 
@@ -191,7 +197,7 @@ class _Rows:
         first = 0
         if valuation is not None and not self.plain:
             due = (last >= 0) & (np.arange(ages)[:, None] <= valuation - self.accident_years)
-            self._warn_of_gaps(due & (written < 0), outstanding[-1] != 0, valuation)
+            self._warn_of_gaps(due & (written < 0), outstanding[-1], last[-1], valuation)
             falls = (np.diff(paid, axis=0) < -1e-9 * paid[:-1]).any(axis=0)
             self.warn(falls, "The cumulative paid goes down")
             if cumulative and falls.sum() > max(2, 0.3 * paid.any(axis=0).sum()):
@@ -201,16 +207,13 @@ class _Rows:
             self.ids, self.accident_years, paid, outstanding, self.plain, valuation, first, tuple(self.warnings)
         )
 
-    def _warn_of_gaps(self, missing: Bools, still_open: Bools, valuation: int) -> None:
+    def _warn_of_gaps(self, missing: Bools, outstanding: Floats, last_ages: Ints, valuation: int) -> None:
         if count := int(missing.sum()):
             self.warnings.append(
                 f"{counted(count, 'valuation is', 'valuations are')} missing: the last figures are carried forward."
             )
-        stale = missing[valuation - self.accident_years, np.arange(len(self.ids))] & still_open
-        if stale.sum() > still_open.sum() / 2:
-            self.warnings.append(
-                Serious(f"Most open claims have no row at the last valuation, {valuation}. Check that year.")
-            )
+        stale = missing[valuation - self.accident_years, np.arange(len(self.ids))] & (outstanding != 0)
+        self.warnings += doubts.vanished_claims(stale, outstanding, self.accident_years + last_ages)
 
     def _first_valuation(self) -> int:
         assert self.valuations is not None

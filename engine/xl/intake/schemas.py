@@ -23,20 +23,29 @@ def _names(text: str) -> tuple[str, ...]:
 
 _CLAIM = _names(
     "claim, claim no, claim number, claim ref, claim reference, id, n° sinistre, no sinistre, n° de sinistre, "
-    "numéro de sinistre, numéro sinistre, sinistre, dossier, n° dossier, n° de dossier, référence"
+    "numéro de sinistre, numéro sinistre, sinistre, dossier, n° dossier, n° de dossier, référence, "
+    "ref, réf. sinistre, num sinistre, loss id"
 )
 _VALUATION = Field(
     "valuation_year",
     "any",
     _names(
         "valuation, valuation date, as at, as of, calendar year, vision, année de vision, arrêté, date d'arrêté, "
-        "année comptable, inventaire, date d'inventaire, année d'inventaire"
+        "année comptable, inventaire, date d'inventaire, année d'inventaire, année d'évaluation, "
+        "date d'évaluation, evaluation date, evaluation year, date de situation, date de vision, as at date, "
+        "date arrêté"
     ),
     required=False,
 )
 AMOUNTS = {
-    "paid": _names("cumulative paid, paid to date, payé, payés, réglé, règlement, règlements, règlements cumulés"),
-    "outstanding": _names("OS, case reserve, case reserves, réserve, réserves, provision, provisions, PSAP, suspens"),
+    "paid": _names(
+        "cumulative paid, paid to date, total paid, paid amount, payé, payés, paiements, réglé, montant réglé, "
+        "règlement, règlements, règlements cumulés"
+    ),
+    "outstanding": _names(
+        "OS, case reserve, case reserves, outstanding reserve, RBNS, réserve, réserves, provision, provisions, "
+        "PSAP, SAP, suspens, reste à payer"
+    ),
     "incurred": _names(
         "amount, claim amount, loss, total, total incurred, charge, charge totale, coût, coût total, montant"
     ),
@@ -55,7 +64,7 @@ SCHEMAS = {
                 _names(
                     "AY, year, date, loss year, year of loss, loss date, date of loss, accident date, survenance, "
                     "année, année de survenance, année survenance, date de survenance, exercice, "
-                    "exercice de survenance"
+                    "exercice de survenance, exercice survenance, date du sinistre, date sinistre, DOL"
                 ),
             ),
             _VALUATION,
@@ -82,9 +91,24 @@ SCHEMAS = {
             Field("name", "id", _names("layer, nom, tranche"), required=False),
             Field("limit", "any", _names("portée, cover")),
             Field("retention", "number", _names("priorité, franchise, deductible, attachment"), minimum=0),
-            Field("aad", "number", _names("annual aggregate deductible, franchise annuelle"), False, 0, title="AAD"),
-            Field("aal", "any", _names("annual aggregate limit, plafond annuel"), required=False, title="AAL"),
-            Field("reinstatements", "id", _names("reconstitutions, reconstitution"), required=False),
+            Field(
+                "aad",
+                "number",
+                _names("annual aggregate deductible, aggregate deductible, agg deductible, franchise annuelle"),
+                False,
+                0,
+                title="AAD",
+            ),
+            Field(
+                "aal",
+                "any",
+                _names("annual aggregate limit, aggregate limit, agg limit, plafond annuel"),
+                required=False,
+                title="AAL",
+            ),
+            Field(
+                "reinstatements", "id", _names("reinstatement, reinst, reconstitutions, reconstitution"), required=False
+            ),
             Field("share", "number", _names("part, quote-part"), required=False, minimum=0, maximum=100),
             Field("quoted_rate", "number", _names("rate, taux, taux coté, cotation"), False, minimum=0, maximum=100),
         )
@@ -97,7 +121,7 @@ SCHEMAS = {
             Field("age", "number", _names("âge du rentier"), minimum=0),
             Field("annual_amount", "number", _names("rente, rente annuelle, arrérage, arrérages"), minimum=0),
             Field("booked_reserve", "number", _names("capital constitutif"), minimum=0),
-            Field("frequency", "integer", _names("fractionnement"), required=False, minimum=1, maximum=12),
+            Field("frequency", "id", _names("fractionnement"), required=False),
             Field("timing", "id", _names("terme"), required=False),
             _VALUATION,
         )

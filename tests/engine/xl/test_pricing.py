@@ -186,6 +186,8 @@ def test_the_layer_triangle_and_its_factors():
     to_ultimate = np.array([700 / 200, 700 / 620, 1])
     assert found.chain_ladder_factors() == approx(to_ultimate)
     assert found.rate(to_ultimate) == approx(750 / (10_000 / to_ultimate).sum())
+    with pytest.raises(InputError, match="no link ratio"):
+        layer_triangle(open_claims(years=[2023]), Layer(200, 250)).mack()
     of_sample = layer_triangle(cedant(), LAYERS[0])
     central = of_sample.mack().by_origin["ultimate"].sum() / cedant().history.volumes.sum()
     assert of_sample.simulated_rates().mean() == approx(central, rel=0.01)

@@ -1,0 +1,129 @@
+"""Files and options that can be priced, but not as they were meant."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from engine import InputError, Serious
+from engine.losses import Layer
+from engine.tables import apply_schema, read_table, to_csv
+from engine.xl import SCHEMAS, IndexClause, as_if, estimate_inflation, price, sensitivity_surface
+from engine.xl.intake.listing import read_listing
+from engine.xl.programme import read_programme, tower_warnings
+from tests.engine.xl.books import OPEN_CLAIMS, PREMIUMS, TRUE_INDICES, list_a, open_claims, sample
+
+CLAIMS, EXPOSURE = (sample(None, False).tables[name] for name in ("claims", "exposure"))
+WIDE = OPEN_CLAIMS.pivot(index=["claim_id", "accident_year"], columns="valuation_year", values="outstanding")
+ANNUITY = pd.DataFrame({"claim_id": ["C0"], "age": 30, "annual_amount": 5, "booked_reserve": 100})
+RENUMBERED = CLAIMS["claim_id"].where(CLAIMS["valuation_year"] < 2020, "N" + CLAIMS["claim_id"])
+
+
+def restated(claims):
+    return as_if(claims, EXPOSURE, **TRUE_INDICES)
+
+
+def as_file(table, name="claims"):
+    return apply_schema(read_table(to_csv(table, decimal=",")), SCHEMAS[name])
+
+
+def wide(*headers, **more):
+    return as_file(WIDE.set_axis(headers, axis=1).reset_index().assign(**more))
+
+
+def dated(template, shift=0):
+    return as_file(OPEN_CLAIMS.assign(valuation_year=(OPEN_CLAIMS["valuation_year"] + shift).map(template)))
+
+
+@pytest.mark.parametrize(
+    ("result", "words"),
+    [
+        (lambda: restated(CLAIMS.drop(columns="valuation_year").rename(columns={"claim_id": "File"})), '"File"'),
+        (lambda: restated(CLAIMS.assign(claim_id=RENUMBERED)), "most often since 2019"),
+        (lambda: open_claims(OPEN_CLAIMS.replace({"C7": "c6"})), "only by case"),
+        (lambda: open_claims(wide("2021", "2022", "Incurred")), 'not used: "Incurred"'),
+        (lambda: open_claims(wide("2021", "2022", "Forecast 2023")), 'not used: "Forecast 2023"'),
+        (lambda: open_claims(dated(lambda year: f"{'30/06' if year == 2023 else '31/12'}/{year}")), "part year"),
+        (lambda: list_a(exposure=PREMIUMS.assign(premium=[100, 120, 150, 0.16])), "over 3 in 2024"),
+        (lambda: list_a(exposure=PREMIUMS.assign(premium=0.1)), "twice the premiums"),
+        (lambda: list_a(inflation=pd.Series([2.1, 3.5, 1.2], [2021, 2022, 2023])), "claims index falls"),
+        (lambda: list_a(premium_inflation=pd.Series(1.04, range(2020, 2025))), "as yearly factors"),
+        (lambda: list_a(development=[120, 110]), "13200.00 at age 1"),
+        (lambda: open_claims(annuities=ANNUITY.assign(booked_reserve=900)), "exceeds the claim's outstanding"),
+        (lambda: open_claims(annuities=pd.concat([ANNUITY] * 2)), "listed twice"),
+        (lambda: price(open_claims(), [Layer(200, 250)], clause=IndexClause(0.04)), "shows no payment"),
+        (lambda: price(list_a(), [Layer(1, 0.5)], method="pareto", threshold=0.5), "only guesses"),
+        (lambda: estimate_inflation(CLAIMS, EXPOSURE, threshold=4e5), "reporting threshold of 2008"),
+        (lambda: estimate_inflation(CLAIMS, threshold=1e4, method="quantile"), "smallest listed claim"),
+    ],
+)
+def test_a_serious_warning_names_the_doubt(result, words):
+    assert [isinstance(each, Serious) for each in result().warnings if words in each] == [True]
+
+
+def test_a_sound_listing_raises_no_doubt():
+    assert restated(CLAIMS).warnings == ()
+
+
+def test_valuations_under_unknown_headers_are_not_priced_as_claims():
+    with pytest.raises(InputError, match=r'"File".*"Seen in"'):
+        restated(CLAIMS.rename(columns={"claim_id": "File", "valuation_year": "Seen in"}))
+
+
+def test_one_row_a_claim_is_a_plain_list_whatever_its_dates():
+    last_moves = CLAIMS.drop_duplicates(["claim_id", "paid", "outstanding"]).groupby("claim_id").tail(1)
+    expected = restated(last_moves.drop(columns="valuation_year"))
+    assert restated(last_moves).claims.equals(expected.claims) and restated(last_moves).count_factors.max() == 1
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        lambda: wide("Incurred Q4 2021", "Incurred 31/12/22", "Incurred Sep 2023"),
+        lambda: wide("2021", "2022", "2023", **{"As at": "31/12/2023", "Total": 1}),
+        lambda: dated("01/01/{}".format, shift=1),
+    ],
+)
+def test_other_ways_of_dating_valuations(table):
+    assert np.array_equal(read_listing(table()).incurred, read_listing(OPEN_CLAIMS).incurred)
+
+
+def test_other_spellings_of_options():
+    assert open_claims(development={2: 1.1, 1: 1.2}).claim_factors[1] == approx(1.32)
+    in_words, in_figures = (open_claims(annuities=ANNUITY.assign(frequency=each)) for each in ("Trimestriel", 4))
+    assert in_words.ultimates[0] == in_figures.ultimates[0] == approx(230 + 5 * 31.6148)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "rate"),
+    [
+        ("Taux (%)", "0,2", 0.002),
+        ("Taux (%)", "0,2%", 0.002),
+        ("Taux", "0,85", 0.0085),
+        ("Taux", "0,02", 0.02),
+        ("Taux", "30%", 0.3),
+    ],
+)
+def test_quoted_rates_in_percent(header, cell, rate):
+    slip = read_table(f"Portée;Priorité;{header}\n3;2;{cell}\n".encode())
+    assert read_programme(apply_schema(slip, SCHEMAS["programme"]))[0].quoted_rate == approx(rate)
+
+
+def test_an_aal_given_as_a_multiple_is_flagged():
+    assert "must be an amount" in tower_warnings([Layer(1e6, 1e6, aal=2)])[0]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: list_a(steps=[(2022, 0.1, 0, 0)]), "A step is"),
+        (
+            lambda: as_if(CLAIMS.query("valuation_year > 2020"), EXPOSURE, pricing_year=2024, valuation_year=2019),
+            "2021",
+        ),
+        (lambda: sensitivity_surface(list_a(), Layer(3, 2), retentions=[2], inflations=[0], threshold=-1), "threshold"),
+    ],
+)
+def test_options_that_make_no_sense_are_refused(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
