@@ -47,7 +47,7 @@ def checked_development(development: Development, option: str, methods: Sequence
         check_choice(development, option, methods)
         return development
     if isinstance(development, Mapping):
-        development = [development[age] for age in sorted(development)]
+        development = [factor for _, factor in sorted(development.items())]
     return tuple(check_number(factor, option, above=0, label="A development factor") for factor in development)
 
 

@@ -56,8 +56,7 @@ def _layers(page: XlPage) -> None:
         # A new row is typed cell by cell: until it has its own retention, it sits on the tower.
         top = max(each.retention + (each.limit if each.limit < math.inf else each.retention) for each in covers)
         table["retention"] = table["retention"].astype(float).fillna(top)
-        table[["share", "quoted_rate"]] = table[["share", "quoted_rate"]].astype(float) / 100
-        return study.revise(layers=read_programme(table))
+        return study.revise(layers=read_programme(table, in_percent=True))
 
     grid(page, "layers", pd.DataFrame(rows, columns=list(_LAYER_FIELDS)), _LAYER_FIELDS, write, growing=True)
     with st.container(horizontal=True, vertical_alignment="center"):

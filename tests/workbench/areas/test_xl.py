@@ -143,6 +143,12 @@ def test_reports_have_every_part():
     assert excel_report(own().revise(layers=[{"limit": "inf", "retention": 5}], method="mixed").analyse())
 
 
+@pytest.mark.parametrize("claims", [LIST_A, LIST_A[:1], LIST_A.assign(incurred=0.0)])
+def test_a_report_survives_a_book_that_no_model_fits(claims):
+    study = own(claims=claims).revise(reporting_threshold=0, n_sims=20)
+    assert "burning cost alone" in " ".join(compile_report(study.analyse()).warnings)
+
+
 @pytest.mark.parametrize("table", XL.tables)
 def test_each_template_is_a_valid_file(table):
     files = {name: XL.tables[name].template() for name in ("claims", "exposure", "annuities", table)}

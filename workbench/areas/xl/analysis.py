@@ -11,6 +11,7 @@ import pandas as pd
 from engine.errors import InputError, Serious
 from engine.losses import Layer
 from engine.losses.inputs import figure
+from engine.prose import listed, quoted
 from engine.xl.burning import layer_name
 from engine.xl.pricing import loading_warnings
 from engine.xl.programme import tower_warnings
@@ -80,6 +81,7 @@ class XlAnalysis(StudyAnalysis):
     def result_warnings(self) -> Iterable[str]:
         layers = [cover.layer for cover in self.covers()]
         yield from self.experience().warnings
+        yield from self.stability().warnings
         yield from self._scale_warnings(layers)
         yield from tower_warnings(layers)
         for layer in layers:
@@ -155,11 +157,12 @@ class XlAnalysis(StudyAnalysis):
 
     def _verdict(self) -> str:
         layers, method = [cover.layer for cover in self.covers()], self.assumptions.method
+        model = "market curve" if self.has_market_curve() else f"{METHODS[self.chosen_model()]} model"
         bases = {self.selection(layer).basis for layer in layers}
         if len(bases) > 1:
             basis = "The layers are not all priced alike: see the Price tab"
         elif method == "blend" and bases.pop().startswith("Burning cost and"):
-            basis = f"The price blends the burning cost with the {METHODS[self.chosen_model()]} model"
+            basis = f"The price blends the burning cost with the {model}"
         else:
             basis = f"Basis of the price: {self.selection(layers[0]).basis}"
         pairs = [
@@ -180,23 +183,23 @@ class XlAnalysis(StudyAnalysis):
         return f"{basis}. The mixed method, the market's reference, differs: it is {size} {side} on {name}."
 
     def _scale_warnings(self, layers: list[Layer]) -> Iterable[str]:
-        experience = self.experience()
-        largest = float(experience.ultimates.max(initial=0))
+        largest = float(self.experience().ultimates.max(initial=0))
         if 0 < largest * _WRONG_SCALE < min(layer.retention for layer in layers):
             yield Serious(
                 f"Every retention is over {_WRONG_SCALE} times the largest claim, {plain_number(round(largest, 2))}. "
                 "Check that the programme and the claims are in the same unit."
-            )
-        if experience.ultimates.sum() > experience.history.volumes.sum() * 3:
-            yield Serious(
-                "The listed claims cost over three times the premiums. Check that both are in the same unit: "
-                "if not, the rates are wrong, though the amounts hold."
             )
 
     def _unused_files(self) -> Iterable[str]:
         chosen, loud = self.assumptions, str if self.sample else Serious
         if self.has("programme") and chosen.layers is not None:
             yield loud("The layers were changed on the page, and take the place of the programme file's.")
+        elif self.has("programme"):
+            filled = self.raw("programme").dropna(axis=1, how="all").columns
+            if unread := [title for title in filled if title not in self.table("programme").attrs["headers"].values()]:
+                yield Serious(
+                    f"The programme is priced without {listed(map(quoted, unread))}. Map any that hold terms."
+                )
         for name, table in INDEX_TABLES.items():
             if self.has(table) and getattr(chosen, name) is not None:
                 yield Serious(f"The {table.replace('_', ' ')} file is not used, since a rate is typed. Clear the rate.")

@@ -99,11 +99,10 @@ def triangle(analysis: XlAnalysis) -> Table:
 
 
 def cross_checks(analysis: XlAnalysis) -> Table:
-    layer, experience = analysis.layer(), analysis.experience()
+    layer = analysis.layer()
     found, factors = analysis.layer_triangle(layer), {}
-    if not experience.history.listing.plain:
-        with suppress(InputError):  # Mack's table says why
-            factors["Chain ladder on the layer"] = found.chain_ladder_factors()
+    with suppress(InputError):  # Mack's table says why
+        factors["Chain-ladder factors on the layer"] = found.chain_ladder_factors()
     if typed := analysis.assumptions.layer_factors:
         factors["Market factors on the layer"] = found.market_factors(typed)
     if "pareto" in analysis.models() and isinstance(law := analysis.model("pareto").severity, Pareto):
@@ -115,8 +114,6 @@ def cross_checks(analysis: XlAnalysis) -> Table:
 
 
 def mack_table(analysis: XlAnalysis) -> Table:
-    if analysis.listing().plain:
-        raise InputError("A plain list has no link ratios, so Mack's error and the bootstrap need a listing.")
     result = analysis.layer_triangle(analysis.layer()).mack()
     errors = {"process_se": "Process error", "parameter_se": "Estimation error", "se": "Standard error"}
     headers = {"latest": "To date", "ultimate": "Ultimate", **errors}
@@ -129,5 +126,6 @@ def mack_table(analysis: XlAnalysis) -> Table:
 def bootstrap(analysis: XlAnalysis) -> go.Figure:
     percents = 100 * analysis.simulated_rates(analysis.layer())
     low, high = np.quantile(percents, [0.05, 0.95])
+    marks = {"5%": low, "Mean": float(percents.mean()), "95%": high}
     title = f"Development alone puts the rate at {RATE(low / 100)} to {RATE(high / 100)} (90%)"
-    return histogram(title, percents, "Loss rate on chain-ladder ultimates (%)", {"5%": low, "95%": high})
+    return histogram(title, percents, "Loss rate on chain-ladder ultimates (%)", marks)

@@ -105,7 +105,7 @@ def fits_table(analysis: XlAnalysis, tests: Mapping[str, GoodnessOfFit] | None =
 
 
 def _support(analysis: XlAnalysis, stretch: float) -> Floats:
-    start = analysis.threshold()
+    start = min(model.threshold for model in _models(analysis).values())
     return np.geomspace(start, stretch * max(start, float(analysis.experience().ultimates.max(initial=0))), 120)
 
 
