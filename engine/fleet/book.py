@@ -1,42 +1,25 @@
 """The two tables, checked and turned into arrays. Nothing here depends on the rules."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from engine.arrays import Bools, Floats, Ints, Stamps, divide
+from engine.arrays import Floats, Ints, Stamps, divide
 from engine.errors import InputError, Serious, blaming
+from engine.fleet.rows import LAST_YEAR, TYPE_NAMES, USAGE_NAMES, Labels, Rows
 from engine.fleet.schemas import CLAIMS, CONTRACTS, HEADS
 from engine.prose import counted, listed, quoted
-from engine.tables import Schema, match_headers
 from engine.tables.cells import cell_text
 from engine.tables.headers import fold
-from engine.tables.kinds import MISSING_LEVEL, Kind
-from engine.tables.provenance import file_rows
-from engine.tables.schema import convert_column
 
-TYPE_NAMES = {"m3t5": "light", "p3t5": "heavy", "light": "light", "heavy": "heavy", "leger": "light", "lourd": "heavy"}
-USAGE_NAMES = {"aut": "other", "tpm": "goods", "tpv": "passengers", "missing": "other", "": "other"}
-USAGE_NAMES |= {name: name for name in USAGE_NAMES.values()}
 _YES_OR_NO = dict.fromkeys(("1", "true", "vrai", "yes", "y", "oui", "o", "x", "ida"), 1.0)
 _YES_OR_NO |= dict.fromkeys(("0", "false", "faux", "no", "n", "non"), 0.0) | {"": np.nan}
 _LONGEST_YEAR = 1.01  # a leap year counted in 365ths
-_LAST_YEAR = 9_999
-
-
-@dataclass(frozen=True, eq=False)
-class Labels:
-    codes: Ints
-    names: tuple[str, ...]
-
-    def take(self, positions: Ints) -> "Labels":
-        return Labels(self.codes[positions], self.names)
-
-    def text(self) -> pd.api.extensions.ExtensionArray:
-        return pd.array(self.names, dtype="str").take(self.codes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +37,9 @@ class Claims:
     is_flat: Floats
     loss_date: Stamps
 
-    def take(self, kept: Bools | Ints) -> "Claims":
+    def take(self, kept: Ints) -> "Claims":
         arrays = (self.row, self.contract, self.year, self.costs, self.is_flat, self.loss_date)
-        return Claims(self.source, *(each[..., kept] for each in arrays))  # type: ignore[arg-type]
+        return Claims(self.source, *(np.take(each, kept, axis=-1) for each in arrays))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,11 +72,11 @@ class Book:
 def read_book(contracts: pd.DataFrame, claims: pd.DataFrame) -> Book:
     warnings: list[str] = []
     with blaming(table="contracts", file=getattr(contracts, "attrs", {}).get("name")):
-        rows = _Rows(contracts, CONTRACTS, "contracts")
+        rows = Rows(contracts, CONTRACTS, "contracts")
         contract, ids = pd.factorize(rows.table["contract_id"], sort=True)
         rows.refuse(contract < 0, "contract_id", "The contract is blank")
         year = rows.years(rows.numbers("year", "integer"))
-        repeated = pd.Index(contract * (_LAST_YEAR + 1) + year).duplicated()
+        repeated = pd.Index(contract * (LAST_YEAR + 1) + year).duplicated()
         rows.refuse(repeated, "year", "A contract has a duplicate row for one year", "Keep one, or merge them")
         earned, exposure, annual, rate_level = _terms(rows, warnings)
         types, usages = rows.labels("vehicle_type", TYPE_NAMES), rows.labels("usage", USAGE_NAMES)
@@ -115,77 +98,7 @@ def locate(ids: pd.Index, wanted: pd.Index | list[Hashable]) -> Ints:
     return positions
 
 
-def label_key(label: object, names: Mapping[str, str]) -> str:
-    """What the spellings of one vehicle type or usage share. Signs are kept: "<3.5t" is not ">3.5t"."""
-    text = cell_text(label)
-    return names.get(fold(text), " ".join(text.casefold().split()))
-
-
-class _Rows:
-    """A table under its canonical names, whose refusals name the file's own header, row and contracts."""
-
-    def __init__(self, table: pd.DataFrame, schema: Schema, title: str) -> None:
-        if not isinstance(table, pd.DataFrame):
-            raise InputError(f"The {title} must be a table, not {quoted(type(table).__name__)}.")
-        matches = match_headers([each for each in table.columns if isinstance(each, str)], schema)
-        found = {name: name if name in table.columns else headers[0] for name, headers in matches.items() if headers}
-        for each in schema.fields:
-            if each.name not in found and each.required:
-                raise InputError(f"The {title} table lacks this column. Add it.", column=each.name, option="mapping")
-            if each.name in found and list(table.columns).count(found[each.name]) > 1:
-                raise InputError("Two columns share this header. Rename one of them.", column=found[each.name])
-            if each.name not in table.columns and len(matches[each.name]) > 1:
-                either = listed(map(quoted, matches[each.name]), last="or")
-                raise InputError(f"This could be {either}. Keep one.", column=each.name, option="mapping")
-        self.headers = found | table.attrs.get("headers", {})
-        self.table = table[list(found.values())].set_axis(list(found), axis=1)
-
-    def converted(self, name: str, kind: Kind) -> pd.Series:
-        header = self.headers[name]
-        return convert_column(self.table[[name]].set_axis([header], axis=1), header, kind, [])
-
-    def numbers(self, name: str, kind: Kind = "number") -> Floats:
-        if name not in self.table:
-            return np.full(len(self.table), np.nan)
-        if self.table[name].dtype.kind in ("iu" if kind == "integer" else "iuf"):
-            values = np.array(self.table[name].to_numpy(float, na_value=np.nan))
-            if not np.isinf(values).any():
-                return values
-        return np.array(self.converted(name, kind), float)
-
-    def years(self, values: Floats) -> Ints:
-        self.refuse(~((values >= 0) & (values <= _LAST_YEAR)), "year", "The year is blank or is not a year")
-        return values.astype(np.int64)
-
-    def labels(self, name: str, names: Mapping[str, str]) -> Labels:
-        if name not in self.table:
-            return Labels(np.zeros(len(self.table), np.int64), (names[""],))
-        codes, spellings = pd.factorize(self.table[name], use_na_sentinel=False)
-        texts = [cell_text(each) for each in spellings]
-        shown: dict[str, str] = {}
-        for text in sorted(texts):
-            shown.setdefault(label_key(text, names), names.get(fold(text), text or MISSING_LEVEL))
-        ordered, labels = np.unique([shown[label_key(text, names)] for text in texts], return_inverse=True)
-        return Labels(labels[codes], tuple(ordered.tolist()))
-
-    def refuse(self, wrong: Bools, name: str, fault: str, mend: str = "Correct the file") -> None:
-        if not wrong.any():
-            return
-        cases = self.table[wrong].head(3)
-        words = [
-            quoted(cell_text(row["contract_id"]))
-            + f" in {cell_text(row.get('year'))}" * bool(cell_text(row.get("year")))
-            + f" has {cell_text(row.get(name))}" * (name != "year" and bool(cell_text(row.get(name))))
-            for row in cases.to_dict("records")
-        ]
-        raise InputError(
-            f"{fault} ({counted(int(wrong.sum()), 'row')}): {listed(words)}. {mend}.",
-            row=file_rows(self.table)[wrong.argmax()],
-            column=self.headers.get(name, name),
-        )
-
-
-def _terms(rows: _Rows, warnings: list[str]) -> tuple[Floats, Floats, Floats, Floats]:
+def _terms(rows: Rows, warnings: list[str]) -> tuple[Floats, Floats, Floats, Floats]:
     earned, exposure, annual, level = map(rows.numbers, ("earned_premium", "exposure", "annual_premium", "rate_level"))
     rows.refuse(~(earned >= 0), "earned_premium", "The earned premium is negative or blank")
     if not earned.any():
@@ -209,23 +122,37 @@ def _terms(rows: _Rows, warnings: list[str]) -> tuple[Floats, Floats, Floats, Fl
 def _claims(table: pd.DataFrame, ids: pd.Index, warnings: list[str]) -> Claims:
     if isinstance(table, pd.DataFrame) and not len(table):
         table = pd.DataFrame({"contract_id": ids[:0], "year": np.zeros(0, int), "damage": np.zeros(0)})
-    rows = _Rows(table, CLAIMS, "claims")
-    codes, named = pd.factorize(rows.table["contract_id"])
-    rows.refuse(codes < 0, "contract_id", "The contract is blank")
+    rows = Rows(table, CLAIMS, "claims")
+    rows.refuse(rows.table["contract_id"].isna().to_numpy(), "contract_id", "The contract is blank")
     dates: Stamps = np.full(len(table), np.datetime64("NaT", "us"))
     if "loss_date" in rows.table:
-        dates = np.array(rows.converted("loss_date", "date"))
+        dates = rows.dates("loss_date")
     years, dates = _accident_years(rows, dates)
-    contract = locate(ids, pd.Index(np.asarray(named)) if isinstance(named, pd.CategoricalIndex) else named)[codes]
+    contract = _claimants(rows.table["contract_id"], ids)
     claims = Claims(rows.table, np.arange(len(table)), contract, years, _costs(rows, warnings), _flags(rows), dates)
-    return _merged(claims, codes, warnings) if "claim_id" in rows.table else claims
+    return _merged(claims, warnings) if "claim_id" in rows.table and _has_repeats(rows.table["claim_id"]) else claims
 
 
-def _accident_years(rows: _Rows, dates: Stamps) -> tuple[Ints, Stamps]:
+def _claimants(named: pd.Series, ids: pd.Index) -> Ints:
+    if isinstance(named.dtype, pd.StringDtype) and isinstance(ids.dtype, pd.StringDtype):
+        # pandas would first turn every text into a Python object.
+        found = pc.index_in(pa.array(named, pa.large_string()), pa.array(ids, pa.large_string()))
+        return np.array(found.fill_null(-1), np.int64)
+    codes, distinct = pd.factorize(named)
+    return locate(ids, pd.Index(np.asarray(distinct)))[codes]
+
+
+def _has_repeats(numbers: pd.Series) -> bool:
+    if numbers.dtype.kind in "iu" and not numbers.hasnans:  # sorting is several times faster than hashing
+        return not np.diff(np.sort(numbers.to_numpy())).all()
+    return bool(numbers.nunique() < numbers.count())
+
+
+def _accident_years(rows: Rows, dates: Stamps) -> tuple[Ints, Stamps]:
     if "year" not in rows.table and "loss_date" not in rows.table:
         raise InputError("The claims need an accident year or a date of loss.", column="year", option="mapping")
     if "year" in rows.table and rows.table["year"].dtype.kind == "M":
-        dates = np.array(rows.converted("year", "date"))
+        dates = rows.dates("year")
         years = np.full(len(dates), np.nan)
     else:
         years = rows.numbers("year", "integer")
@@ -234,7 +161,7 @@ def _accident_years(rows: _Rows, dates: Stamps) -> tuple[Ints, Stamps]:
     return rows.years(years), dates
 
 
-def _costs(rows: _Rows, warnings: list[str]) -> Floats:
+def _costs(rows: Rows, warnings: list[str]) -> Floats:
     has_heads = any(head in rows.table for head in HEADS)
     if not has_heads and "amount" not in rows.table:
         raise InputError(f"The claims need a cost: {listed([*HEADS, 'amount'], last='or')}.", option="mapping")
@@ -256,7 +183,7 @@ def _costs(rows: _Rows, warnings: list[str]) -> Floats:
     return costs
 
 
-def _flags(rows: _Rows) -> Floats:
+def _flags(rows: Rows) -> Floats:
     if "is_flat" not in rows.table:
         return np.full(len(rows.table), np.nan)
     codes, words = pd.factorize(rows.table["is_flat"], use_na_sentinel=False)
@@ -265,14 +192,13 @@ def _flags(rows: _Rows) -> Floats:
     return flags
 
 
-def _merged(claims: Claims, contract: Ints, warnings: list[str]) -> Claims:
+def _merged(claims: Claims, warnings: list[str]) -> Claims:
     """Rows that share a claim number, in one contract and year, are one claim."""
     number, distinct = pd.factorize(claims.source["claim_id"])
     blank = number < 0
-    if len(distinct) + blank.sum() == len(number):
-        return claims
+    contract = pd.factorize(claims.source["contract_id"])[0]
     number = np.where(blank, len(distinct) + np.cumsum(blank), number)
-    place = pd.factorize(contract * (_LAST_YEAR + 1) + claims.year)[0]
+    place = pd.factorize(contract * (LAST_YEAR + 1) + claims.year)[0]
     claim, keys = pd.factorize(number * len(number) + place)
     if len(keys) > len(distinct) + blank.sum():
         warnings.append("Some claim numbers recur under another contract or year, where they count as other claims.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, divide
 from engine.errors import InputError
-from engine.fleet.book import TYPE_NAMES, USAGE_NAMES, label_key
+from engine.fleet.rows import TYPE_NAMES, USAGE_NAMES, label_key
 from engine.fleet.rules import ReviewRules
 from engine.fleet.window import Window
 from engine.prose import listed, quoted

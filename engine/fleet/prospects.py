@@ -8,9 +8,10 @@ import pandas as pd
 from engine.arrays import Floats, divide
 from engine.errors import InputError
 from engine.fleet.blending import LEVELS, Blend, level_codes
-from engine.fleet.book import TYPE_NAMES, USAGE_NAMES, Labels, label_key, read_book
+from engine.fleet.book import read_book
 from engine.fleet.pooling import Pooled, pool
 from engine.fleet.reviewing import Review
+from engine.fleet.rows import TYPE_NAMES, USAGE_NAMES, Labels, label_key
 from engine.fleet.surcharging import surcharge
 from engine.fleet.weighting import History, mean_cost, weigh
 from engine.fleet.window import Window, open_window

@@ -115,7 +115,7 @@ class Review:
         cells = age * len(window.ids) + fleet
         columns = {name: grid.ravel()[cells] for name, grid in grids.items()}
         charge = columns["own"] + columns["category_share"] + columns["portfolio_share"]
-        table = pd.DataFrame({"contract_id": window.ids[fleet], "year": window.year - age, **columns})
+        table = pd.DataFrame({"contract_id": window.ids[fleet], "year": window.year - age, **columns}, copy=False)
         table.insert(table.columns.get_loc("weight"), "ratio", charge / columns["as_if_premium"])
         return table
 

@@ -10,7 +10,8 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints
 from engine.checks import check_number
 from engine.errors import InputError, Serious, blaming
-from engine.fleet.book import Book, Claims, Labels, locate
+from engine.fleet.book import Book, Claims, locate
+from engine.fleet.rows import Labels
 from engine.fleet.rules import ReviewRules
 from engine.fleet.schemas import HEADS
 from engine.prose import counted, listed, quoted
@@ -43,7 +44,7 @@ class Window:
     cell: Ints
     cost: Floats
     counted: Bools
-    warnings: tuple[str, ...]
+    warnings: Sequence[str]
 
     @property
     def years(self) -> Ints:
@@ -151,9 +152,10 @@ def open_window(book: Book, rules: ReviewRules, year: int | None = None, *, valu
     sizes = size_class_of(book.annual[latest], rules.size_bounds)
     parts = (book, year, ids, rows, latest, sizes, rules.size_classes, earned, premium, np.ones(rows.shape))
     arrays = (claims, cell, cost, np.ones(len(cell), bool))
-    draft = Window(*parts, *arrays, ())
-    _apply_edits(draft, rules, warnings)
-    return Window(*parts, *arrays, (*warnings, *_doubts(draft)))
+    window = Window(*parts, *arrays, warnings)
+    _apply_edits(window, rules, warnings)
+    warnings += _doubts(window)
+    return window
 
 
 def _rows(book: Book, year: int, length: int) -> tuple[Ints, Ints]:
@@ -198,7 +200,7 @@ def _matched(
     matched = (claimant >= 0) & (earned.ravel()[cell] > 0)
     if matched.all():
         return claims, cell
-    lost = claims.take(~matched)
+    lost = claims.take(np.flatnonzero(~matched))
     named = pd.DataFrame({"id": lost.source["contract_id"].iloc[lost.row].astype("str").to_numpy(), "year": lost.year})
     cases = named.drop_duplicates().sort_values(["id", "year"]).itertuples(index=False)
     total = f"{lost.costs.sum():,.0f}".replace(",", " ")
@@ -212,7 +214,7 @@ def _matched(
                 f"The claims table has {what}. Add the contracts, or drop the claims.", option="drop_unmatched"
             )
     warnings.append(Serious(f"The review leaves out {what}."))
-    return claims.take(matched), cell[matched]
+    return claims.take(np.flatnonzero(matched)), cell[matched]
 
 
 def _ultimate_costs(claims: Claims, rules: ReviewRules, year: int, valuation: int) -> Floats:
@@ -251,9 +253,9 @@ def _apply_edits(window: Window, rules: ReviewRules, warnings: list[str]) -> Non
 def _doubts(window: Window) -> list[str]:
     doubts: list[str] = []
     cost, present = window.recorded_cost, window.observed
-    if nil := int((cost <= 0).sum()):
-        negative = int((cost < 0).sum())
-        doubts.append(f"{counted(nil - negative, 'nil claim')} and {counted(negative, 'negative claim')} are kept.")
+    odd = {"nil claim": int((cost == 0).sum()), "negative claim": int((cost < 0).sum())}
+    if any(odd.values()):
+        doubts.append(f"The review keeps {listed(counted(count, noun) for noun, count in odd.items() if count)}.")
     by_year = window.earned.sum(axis=1)
     if (by_year == 0).any():
         doubts.append(f"No premium was earned in {listed(sorted(window.years[by_year == 0]))}: the history is short.")

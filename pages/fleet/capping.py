@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
-from engine.fleet.book import TYPE_NAMES, USAGE_NAMES, label_key
+from engine.fleet.rows import TYPE_NAMES, USAGE_NAMES, label_key
 from engine.prose import quoted
 from pages.fleet.parts import FleetPage, chosen, control_row, draw, filled, number_fields, revised, views
 from workbench.areas.fleet.exhibits import capping

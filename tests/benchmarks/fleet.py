@@ -41,7 +41,7 @@ def run():
     tracemalloc.start()
     work()
     tables = sum(table.memory_usage(deep=True).sum() for table in (book.contracts, book.claims))
-    peak = (tracemalloc.get_traced_memory()[1] + tables) / 1e9
+    peak = float(tracemalloc.get_traced_memory()[1] + tables) / 1e9
     tracemalloc.stop()
     yield Row("Its peak memory, tables included", f"{peak:.2f} GB", "", "", "at most 2 GB", peak <= 2)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints, divide
-from engine.fleet.book import Labels
+from engine.fleet.rows import Labels
 from engine.fleet.rules import ReviewRules
 from engine.fleet.schemas import HEADS
 from engine.fleet.window import Window, size_class_of

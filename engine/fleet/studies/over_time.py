@@ -38,7 +38,10 @@ def as_at(book: Book, year: int, month: int) -> Book:
     end = np.datetime64(f"{year:04d}-01") + np.timedelta64(month, "M")
     later = (book.claims.year == year) & (book.claims.loss_date >= end)
     return replace(
-        book, earned=book.earned * elapsed, exposure=book.exposure * elapsed, claims=book.claims.take(~later)
+        book,
+        earned=book.earned * elapsed,
+        exposure=book.exposure * elapsed,
+        claims=book.claims.take(np.flatnonzero(~later)),
     )
 
 
@@ -71,6 +74,8 @@ def over_time(result: Review, progress: Progress | None = None) -> OverTime:
     moves = both["final"] - both["final_before"] * both["level_before"] / both["level"]
     transitions = cross_table(both["class_before"].to_numpy(), both["class"].to_numpy(), len(rules.surcharges))
     warnings = ["Costs are today's valuations: at the time, recent claims were less well known."]
+    if by_month:
+        warnings.append("Early in a year the history is thinner, and fleets that joined later already count.")
     if by_month and undated.any():
         warnings.append(f"{counted(int(undated.sum()), 'claim')} without a date count from the start of their year.")
     overall, by_group, mix = (pd.DataFrame(each).T for each in (flagged, groups, mixes))

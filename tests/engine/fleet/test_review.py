@@ -265,7 +265,7 @@ def test_impact_with_lapses():
 
 def test_an_explanation_adds_up_and_names_nobody_else(reviewed):
     name = reviewed.contracts.query("in_force")["raw_ratio"].idxmax()
-    for language, word in (("en", "credib|history"), ("fr", "historique")):
+    for language, word in (("en", "history"), ("fr", "historique")):
         found = explain(reviewed, name, language=language)
         assert found.steps["text"].str.contains(word).any()
         assert found.steps["ratio"].iloc[0] + found.steps["change"].sum() == approx(

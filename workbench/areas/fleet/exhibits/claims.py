@@ -104,7 +104,7 @@ def tail(analysis: FleetAnalysis, segment: Segment) -> list[Exhibit]:
     # Claims have no order of their own here, so they are taken in a fixed random one.
     ratios = moment_ratios(np.random.default_rng(0).permutation(amounts))
     ratios = ratios.iloc[np.linspace(0, len(ratios) - 1, 400).astype(int)]
-    marks = [rule(x=costs.workable_threshold(amounts, analysis.assumptions.large_threshold), label="Threshold")]
+    marks = [rule(x=costs.workable_threshold(amounts, analysis.assumptions.large_threshold))]
     across = log_axis(money.label("Threshold"))
     excess = [
         band(shapes.index, shapes["mean_excess_lower"], shapes["mean_excess_upper"]),

@@ -1,6 +1,7 @@
 """One fleet: its waterfall, its years and its claims; and a prospect's simulated year."""
 
 import math
+import textwrap
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -24,12 +25,12 @@ def waterfall(found: Explanation, language: Language) -> go.Figure:
     moves = [(label(step, language), change) for step, change in steps["change"].iloc[1:-1].items()]
     moves.append(("Crédibilité" if language == "fr" else "Credibility", steps.loc["final", "change"]))
     start = (label("raw", language), steps.loc["raw", "ratio"])
-    title = "From the raw ratio to the expected one"
+    title = f"From the raw ratio to the expected one; the dashed threshold is {PERCENT(found.threshold)}"
     figure = figures.waterfall(title, "Loss ratio", start, moves, label("final", language), PERCENT)
     low, high = min(steps["ratio"].min(), 0), max(steps["ratio"].max(), found.threshold)
-    mark = rule(y=found.threshold, label=f"Threshold {PERCENT(found.threshold)}", colour=INK)
-    mark["label"] |= {"textposition": "middle", "xanchor": "center"}
-    return figure.update_layout(shapes=[mark], yaxis_range=[1.1 * low, 1.12 * high], height=400)
+    ticks = ["<br>".join(textwrap.wrap(text, 10, break_long_words=False)) for text in figure.data[0].hovertext]
+    figure.update_xaxes(ticktext=ticks, tickangle=0, tickfont_size=11).update_yaxes(range=[1.1 * low, 1.12 * high])
+    return figure.update_layout(shapes=[rule(y=found.threshold, colour=INK)])
 
 
 def uncertainty(result: Review, contract_id: str) -> str:

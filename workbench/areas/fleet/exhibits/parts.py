@@ -17,6 +17,7 @@ from workbench.formats import Format
 
 # A column's header, and its format unless it holds text or amounts.
 Columns = Mapping[str, str | tuple[str, Format]]
+_LEAST_BARS = 10
 CHANGE = Format(1, percent=True, signed=True)
 WHOLE_PERCENT = Format(0, percent=True)
 
@@ -72,6 +73,8 @@ def spread(
     low, high = np.quantile(every, [0.005, 0.995]) if len(every) else (0, 1)
     step = max(width or 0, (high - low) / (200 if width else 40)) or 0.05
     edges = step * np.arange(np.floor(low / step), np.floor(high / step) + 2)
+    if len(edges) < _LEAST_BARS:  # or a lone bar would fill the chart
+        edges = edges[0] + step * (np.arange(2 * _LEAST_BARS + 1) - _LEAST_BARS // 2)
     middles, traces = edges[:-1] + step / 2, []
     for (name, each), colour in zip(values.items(), cycle(PALETTE)):
         shares = np.histogram(np.clip(each, middles[0], middles[-1]), edges)[0] / max(len(each), 1)

@@ -85,5 +85,8 @@ def lapse_table(found: pd.DataFrame) -> Table:
         "observed": ("Left within a year", PERCENT),
         "proposed": ("Proposed", PERCENT),
     }
-    note = "A file does not show the rises that clients refused, so these understate the effect of a surcharge."
+    note = (
+        "A file does not show the rises that clients refused, so these understate the effect of a surcharge. A "
+        "class with under 30 renewals only repeats the one below: raise it by judgement."
+    )
     return table("Lapses in the file", found, columns, note)

@@ -33,6 +33,7 @@ _PREDICTORS = {
     "complement": "Group's ratio alone",
     "final": "Final ratio",
 }
+_SIDES = ("top center", "bottom center", "middle right", "middle left")
 _FAINT = 0.1  # a category of which the map shows less is faded
 
 
@@ -172,6 +173,9 @@ def correspondence(found: Correspondence, axes: tuple[int, int]) -> list[Exhibit
 
 def _map(found: Correspondence, axes: tuple[int, int]) -> go.Figure:
     traces, quality = [], found.cos2[list(set(axes))].sum(axis=1)
+    # Neighbours on the map put their labels on different sides.
+    turns = found.coordinates[axes[0]].where(quality >= _FAINT).rank(method="first").fillna(0).astype(int)
+    places = (turns % len(_SIDES)).map(dict(enumerate(_SIDES)))
     for (trait, rows), colour in zip(found.coordinates.groupby("variable", sort=False), cycle(PALETTE[:6])):
         follows, clear = not found.masses[trait].any(), quality[trait].to_numpy() >= _FAINT
         names = [f"{trait}: {value}" for value in rows.index.get_level_values("category")]
@@ -185,7 +189,12 @@ def _map(found: Correspondence, axes: tuple[int, int]) -> go.Figure:
         )
         trace["marker"]["opacity"] = [1 if each or follows else 0.25 for each in clear]
         labels = [name if each or trait == "Flagged" else "" for name, each in zip(names, clear, strict=True)]
-        text = {"mode": "markers+text", "text": labels, "textposition": "top center", "textfont": {"size": 11}}
+        text = {
+            "mode": "markers+text",
+            "text": labels,
+            "textposition": places[trait].tolist(),
+            "textfont": {"size": 11},
+        }
         traces.append(trace | text | {"hovertext": names, "hoverinfo": "text"})
     x, y = (
         axis(f"Axis {number}: {PERCENT(found.axes.loc[number, 'benzecri_share'])} of the inertia") for number in axes
