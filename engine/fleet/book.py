@@ -143,8 +143,11 @@ def _claimants(named: pd.Series, ids: pd.Index) -> Ints:
 
 
 def _has_repeats(numbers: pd.Series) -> bool:
-    if numbers.dtype.kind in "iu" and not numbers.hasnans:  # sorting is several times faster than hashing
-        return not np.diff(np.sort(numbers.to_numpy())).all()
+    """Most extracts list claims in the order of their numbers, which settles it without hashing them."""
+    if numbers.dtype != object and not isinstance(numbers.dtype, pd.CategoricalDtype) and not numbers.hasnans:
+        values = numbers.array
+        if (values[1:] > values[:-1]).all():
+            return False
     return bool(numbers.nunique() < numbers.count())
 
 

@@ -115,9 +115,9 @@ class Review:
         cells = age * len(window.ids) + fleet
         columns = {name: grid.ravel()[cells] for name, grid in grids.items()}
         charge = columns["own"] + columns["category_share"] + columns["portfolio_share"]
-        table = pd.DataFrame({"contract_id": window.ids[fleet], "year": window.year - age, **columns}, copy=False)
-        table.insert(table.columns.get_loc("weight"), "ratio", charge / columns["as_if_premium"])
-        return table
+        money = {name: columns.pop(name) for name in list(columns)[:6]}
+        keys = {"contract_id": window.ids.array.take(fleet), "year": window.year - age}
+        return pd.DataFrame(keys | money | {"ratio": charge / money["as_if_premium"]} | columns, copy=False)
 
     def _doubts(self) -> list[str]:
         cost, doubts = float(self.window.cost.sum()), []

@@ -50,8 +50,7 @@ def fleets_in_force(analysis: FleetAnalysis) -> pd.DataFrame:
 def list_table(analysis: FleetAnalysis, fleets: pd.DataFrame) -> Table:
     note = (
         "Premiums are annual, before lapses. Indicated is the scale's surcharge; retained is after the "
-        "maximum rise, rebates "
-        "and overrides."
+        "maximum rise, rebates and overrides."
     )
     return table(f"Renewal list of {analysis.year()}", fleets, _LIST, note, ids=True)
 
