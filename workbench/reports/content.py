@@ -62,6 +62,7 @@ def assumptions_table(analysis: Analysis[Any]) -> Table:
         if changed or analysis.applies(name):
             status = [f"Changed from {default.describe(name)}"] if changed else []
             status += [f"Not confirmed ({pending[name]})"] if name in pending else []
+            status += filter(None, [study.provenance_of(name)])
             rows[name] = (
                 about.label,
                 analysis.describe(name),

@@ -121,7 +121,13 @@ class Analysis(Staged, ABC, Generic[Declared]):
         for table, spec in self.study.area.tables.items():
             with suppress(InputError):  # the refusal is shown by whatever needs the table
                 notes += [f"{spec.title}: {note}" for note in self.table_notes(table)]
-        return list(dict.fromkeys(notes))
+        return list(dict.fromkeys([*notes, *self.provenance()]))
+
+    def provenance(self) -> list[str]:
+        found = {
+            about.label: self.study.provenance_of(name) for name, about in self.study.assumptions.declared().items()
+        }
+        return [f"{label}. {text}." for label, text in found.items() if text]
 
     def warnings(self) -> list[str]:
         """The serious ones first."""

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.errors import InputError
@@ -54,6 +54,7 @@ class _Manifest:
     confirmed: tuple[str, ...]
     renewed: bool
     headline: dict[str, float]
+    provenance: dict[str, str] = field(default_factory=dict)
 
 
 def dump(analysis: Analysis[Any]) -> bytes:
@@ -75,6 +76,7 @@ def dump(analysis: Analysis[Any]) -> bytes:
         tuple(sorted(study.confirmed)),
         study.renewed,
         headline,
+        dict(study.provenance),
     )
     content = encode(manifest)
     return json.dumps({**content, "checksum": checksum(content)}, indent=1).encode()
@@ -109,6 +111,7 @@ def load(text: bytes, table_bytes: Callable[[str], bytes]) -> Study:
             manifest.comments,
             frozenset(manifest.confirmed),
             manifest.renewed,
+            manifest.provenance,
         )
         for table, entry in manifest.tables.items():
             study = _with_table(study, table, entry, table_bytes)

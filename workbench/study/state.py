@@ -34,7 +34,7 @@ class Study:
     """`sample` names the sample that the tables came from; it is None on a user's own data.
 
     `confirmed` holds a stamp for each value that the user has typed or confirmed since the data last
-    changed. `renewed` says that some assumptions are older than the data.
+    changed. `renewed` says that some assumptions are older than the data. `provenance` is by stamp too.
     """
 
     area: Area
@@ -47,6 +47,7 @@ class Study:
     comments: Mapping[str, str] = field(default_factory=dict)
     confirmed: frozenset[str] = frozenset()
     renewed: bool = False
+    provenance: Mapping[str, str] = field(default_factory=dict)
     saved: SavedHeadline | None = None
 
     @classmethod
@@ -136,6 +137,13 @@ class Study:
             elif about.material:
                 pending[name] = "default"
         return pending
+
+    def with_provenance(self, text: str, *names: str) -> "Study":
+        return replace(self, provenance={**self.provenance, **dict.fromkeys(map(self._stamp, names), text)})
+
+    def provenance_of(self, name: str) -> str | None:
+        """Where an assumption's present value was taken from, if from another page. An edit ends it."""
+        return self.provenance.get(self._stamp(name)) if self.provenance else None
 
     def with_comment(self, name: str, comment: str) -> "Study":
         comments = {**self.comments, name: comment.strip()}

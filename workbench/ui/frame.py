@@ -11,6 +11,7 @@ from engine.errors import InputError, Serious
 from workbench.study.area import Area
 from workbench.ui import answer, controls, saved_work
 from workbench.ui.display import side_by_side
+from workbench.ui.links import links_sidebar
 from workbench.ui.page import Page
 from workbench.ui.refusals import guard
 from workbench.ui.scenarios_view import scenarios_view
@@ -31,6 +32,7 @@ def render_page(area: Area, sidebar: Panel, tabs: Mapping[str, Panel]) -> None:
             data_sidebar(page)
             with suppress(InputError):  # the headline shows it
                 sidebar(page)
+            links_sidebar(page)
     # Each part keeps its place whatever it holds, so that a new warning does not redraw the tabs.
     top, notices, body = st.container(), st.container(), st.container()
     has_answer = _compute(page, notices)

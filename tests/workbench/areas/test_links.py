@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from engine import InputError
+from tests.pages.app import App
+from tests.workbench.books import RESERVING, own_study
+from workbench.areas import load_area
+from workbench.areas.links import LINKS
+from workbench.study.archive import open_study, save_study
+from workbench.study.state import Study
+
+# Factors of 1.5 and 1.2, by hand.
+INCURRED = pd.DataFrame(
+    {"origin": [2022, 2023, 2024], "12": [100, 200, 300], "24": [140, 310, None], "36": [168, None, None]}
+)
+SOURCE = own_study(INCURRED).revise(value="incurred").revise(tail=1.1)
+
+
+def follow(target, source=SOURCE, number=0):
+    study = target if isinstance(target, Study) else Study.on_sample(load_area(target))
+    link = [link for link in LINKS if (link.source, link.target) == (source.area.key, study.area.key)][number]
+    return link.follow(source.analyse(), study.analyse())
+
+
+def test_xl_takes_age_to_age_factors_and_fleet_those_to_ultimate():
+    assert follow("xl").assumptions.market_factors == approx((1.5, 1.2, 1.1))
+    development = follow("fleet").assumptions.development
+    assert development["bodily"] == approx((1.98, 1.32, 1.1)) and development["damage"][0] == 0.98
+
+
+def test_where_a_figure_came_from_is_saved_and_ends_with_an_edit():
+    study = follow("xl")
+    provenance = study.provenance_of("market_factors")
+    assert "Reserving" in provenance and SOURCE.tables["claims"].digest[:8] in provenance
+    assert open_study(save_study(study.analyse())).provenance_of("market_factors") == provenance
+    assert study.revise(market_factors=[1.4]).provenance_of("market_factors") is None
+
+
+def test_factors_that_would_mislead_are_refused():
+    with pytest.raises(InputError, match="project the incurred"):
+        follow("xl", own_study())
+    with pytest.raises(InputError, match="yearly"):
+        follow("xl", Study.on_sample(RESERVING, "excess"))
+    with pytest.raises(InputError, match="on a sample"):
+        follow(replace(Study.on_sample(load_area("xl")), sample=None), Study.on_sample(RESERVING, "raa"))
+
+
+def test_one_click_on_the_page():
+    app = App("reserving").set("selectbox", "value", "Incurred")
+    app.area = "xl"
+    app.at.switch_page("../pages/xl/page.py")
+    assert "Market factors. Taken from Reserving" in app.run().click("link.0").said("caption")
+    assert len(app.workspace.study.assumptions.market_factors) == 14
