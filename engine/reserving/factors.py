@@ -152,8 +152,13 @@ def select_factors(links: LinkRatios, average: Average, typed: TypedFactors, war
 
 def step_variances(links: LinkRatios, rule: SigmaRule, warnings: list[str]) -> Floats:
     """Sigma squared for every step, extrapolated where a step has under two ratios."""
+    return extrapolated(links.observed_variances, links.tri, warnings, rule)
+
+
+def extrapolated(observed: Floats, tri: Triangle, warnings: list[str], rule: SigmaRule = "mack") -> Floats:
+    """Variances by step, with those that are NaN filled in by the rule."""
     check_choice(rule, "sigma_rule", get_args(SigmaRule))
-    variances = links.observed_variances.copy()
+    variances = observed.copy()
     missing = np.isnan(variances)
     if missing.all():
         raise InputError(
@@ -161,7 +166,7 @@ def step_variances(links: LinkRatios, rule: SigmaRule, warnings: list[str]) -> F
             "Average over more periods, or strike out fewer ratios."
         )
     if (inner := np.flatnonzero(missing[:-1])).size:
-        steps = listed(map(links.tri.step_name, inner.tolist()))
+        steps = listed(map(tri.step_name, inner.tolist()))
         warnings.append(f"The variance is extrapolated at step {steps}, for lack of two ratios.")
     if rule == "loglinear":
         positive = np.flatnonzero(variances > 0)

@@ -14,6 +14,7 @@ from engine.reserving.factors import (
     link_ratios,
     step_variances,
 )
+from engine.reserving.next_period import Normal
 from engine.reserving.projection import Projection
 from engine.reserving.results import Reserves
 from engine.reserving.tails import Tail
@@ -62,6 +63,7 @@ def mack(
             "process_se": np.sqrt(process),
             "parameter_se": np.sqrt(parameter),
         },
+        next_period=_next_period(projection, variances, factor_variances),
         sigma=np.sqrt(variances[:-1]),
         factor_se=np.sqrt(factor_variances[:-1]),
         tail_sigma=float(np.sqrt(variances[-1])),
@@ -87,6 +89,12 @@ def outlier_warnings(links: LinkRatios) -> list[str]:
         return []
     ratios = listed(f"origin {tri.origins[row]} at {tri.step_name(step)}" for row, step in outliers)
     return [f"Over {OUTLIER:g} standard deviations from its factor: the ratio of {ratios}. Check it, or strike it out."]
+
+
+def _next_period(projection: Projection, variances: Floats, factor_variances: Floats) -> Normal:
+    ages, latest = projection.tri.latest_ages, projection.tri.latest_amounts
+    variance = variances[ages] * np.abs(latest) + latest**2 * factor_variances[ages]
+    return Normal(latest * (np.append(projection.factors, projection.tail)[ages] - 1), np.sqrt(variance))
 
 
 def _tail_variance(given: float | None, option: str, default: float) -> float:

@@ -2,21 +2,53 @@
 
 import inspect
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
 from engine.checks import check_choice
+from engine.reserving.deterministic.de_vylder import de_vylder
+from engine.reserving.deterministic.exposure import (
+    PatternOptions,
+    benktander,
+    bornhuetter_ferguson,
+    cape_cod,
+    expected_loss,
+)
+from engine.reserving.deterministic.london import london_chain, london_pivot
+from engine.reserving.deterministic.munich import munich
 from engine.reserving.mack_error import mack
 from engine.reserving.odp_bootstrap import bootstrap
+from engine.reserving.paid_outstanding.method import gluck
 from engine.reserving.projection import chain_ladder
 from engine.reserving.results import Reserves
+from engine.reserving.stochastic.hertig import hertig
+from engine.reserving.stochastic.hfb import hfb
+from engine.reserving.stochastic.murphy import murphy
+from engine.reserving.stochastic.schnieper import schnieper
+from engine.reserving.trends.lognormal import barnett_zehnwirth, christophides
 from engine.reserving.triangles import Triangle
 
 METHODS: dict[str, Callable[..., Reserves]] = {
     "chain_ladder": chain_ladder,
     "mack": mack,
     "bootstrap": bootstrap,
+    "london_chain": london_chain,
+    "london_pivot": london_pivot,
+    "de_vylder": de_vylder,
+    "bornhuetter_ferguson": bornhuetter_ferguson,
+    "cape_cod": cape_cod,
+    "benktander": benktander,
+    "expected_loss": expected_loss,
+    "murphy": murphy,
+    "hertig": hertig,
+    "hfb": hfb,
+    "munich": munich,
+    "schnieper": schnieper,
+    "christophides": christophides,
+    "barnett_zehnwirth": barnett_zehnwirth,
+    "gluck": gluck,
 }
 
 
@@ -30,8 +62,14 @@ def estimate(
 ) -> Reserves:
     """Run a method with its own `options`. It ignores `premium` and `incurred` if it has no use for them."""
     check_choice(method, "method", METHODS)
-    accepted = list(inspect.signature(METHODS[method]).parameters)[1:]
+    accepted = options_of(method)
     for option in options:
         check_choice(option, "option", accepted)
     inputs = {name: given for name, given in (("premium", premium), ("incurred", incurred)) if name in accepted}
     return METHODS[method](tri, **inputs, **options)
+
+
+@cache
+def options_of(method: str) -> tuple[str, ...]:
+    names = tuple(inspect.signature(METHODS[method]).parameters)[1:]
+    return (*names[:-1], *PatternOptions.__annotations__) if names[-1:] == ("options",) else names

@@ -13,6 +13,8 @@ from engine.errors import InputError, Serious
 from engine.progress import Progress
 from engine.prose import counted
 from engine.reserving.factors import Exclusions, link_ratios
+from engine.reserving.needs import need_every_increment, random_generator
+from engine.reserving.next_period import Sampled
 from engine.reserving.projection import Projection
 from engine.reserving.results import Reserves, by_period, future_periods, origin_table
 from engine.reserving.tails import Tail
@@ -52,13 +54,19 @@ def bootstrap(
     most = min(MAX_REPLICATES, _MAX_SAMPLES_KEPT // (len(tri.origins) + projection.horizon))
     n_sims = int(check_number(n_sims, "n_sims", minimum=2, maximum=most, whole=True, label="Replicates"))
     model = _fit(projection, pools)
-    rng = np.random.default_rng(int(check_number(seed, "seed", minimum=0, whole=True)))
-    simulation = _Simulation(model, n_sims, rng, process)
+    simulation = _Simulation(model, n_sims, random_generator(seed), process)
     for start in range(0, n_sims, _CHUNK):
         simulation.run(slice(start, min(start + _CHUNK, n_sims)))
         if progress:
             progress(min(start + _CHUNK, n_sims) / n_sims, "Bootstrapping the triangle")
     return _summary(simulation)
+
+
+def bootstrap_increments(projection: Projection, periods: int, n_sims: int, rng: np.random.Generator) -> Floats:
+    """Each origin's next increments, by period, origin and replicate."""
+    simulation = _Simulation(_fit(projection, ()), n_sims, rng, "gamma", kept_periods=periods)
+    simulation.run(slice(0, n_sims))
+    return simulation.first_increments
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +80,7 @@ class _Model:
 
 def _fit(projection: Projection, pool_starts: Sequence[int]) -> _Model:
     tri = projection.tri
-    if tri.holes.any():
-        raise InputError(
-            f"The bootstrap needs every increment, and {tri.cell_name(*np.argwhere(tri.holes)[0])} is unknown. "
-            "Fill it in, or interpolate.",
-            option="interpolate",
-        )
+    need_every_increment(tri, "The bootstrap")
     fitted = np.where(tri.future, 0.0, np.diff(projection.expected, axis=1, prepend=0))
     noise = 1e-12 * np.abs(projection.expected)
     fitted[np.abs(fitted) <= noise] = 0.0
@@ -124,12 +127,15 @@ def _age_groups(tri: Triangle, starts: Sequence[int]) -> list[slice]:
 class _Simulation:
     """Replicates run along the last axis of every array; the only Python loop is over ages."""
 
-    def __init__(self, model: _Model, n_sims: int, rng: np.random.Generator, process: Process) -> None:
+    def __init__(
+        self, model: _Model, n_sims: int, rng: np.random.Generator, process: Process, kept_periods: int = 1
+    ) -> None:
         self.model, self.rng, self.process = model, rng, process
         self.projection, self.tri = model.projection, model.projection.tri
         self.periods = future_periods(self.tri)
         self.by_origin = np.zeros((len(self.tri.origins), n_sims))
         self.by_period = np.zeros((self.projection.horizon, n_sims))
+        self.first_increments = np.zeros((kept_periods, len(self.tri.origins), n_sims))
         self.before_draws = np.zeros(n_sims)
         self.cell_sums = np.zeros(self.periods.shape)
         self.redrawn = 0
@@ -144,6 +150,9 @@ class _Simulation:
             draws = self._draw(means, self.model.dispersions[min(step + 1, self.tri.last_age)])
             self.before_draws[chunk] += means.sum(axis=0)
             self.by_origin[rows, chunk] += draws
+            ahead = step - self.tri.latest_ages[rows]
+            kept = ahead < len(self.first_increments)
+            self.first_increments[ahead[kept], rows[kept], chunk] = draws[kept]
             self.cell_sums[rows, step + 1] += draws.sum(axis=1)
             for period, row in zip(self.periods[rows, step + 1], draws, strict=True):
                 self.by_period[period - 1, chunk] += row
@@ -217,6 +226,7 @@ def _summary(simulation: _Simulation) -> Reserves:
             "dispersions": model.dispersions,
             "parameter_se": parameter_se,
             "semi_simulated_se": float(np.sqrt(model.phi * abs(reserve) + parameter_se**2)),
+            "next_period": Sampled(simulation.first_increments[0].T),
             "redrawn": simulation.redrawn,
             "samples_by_origin": simulation.by_origin.T,
             "samples_by_period": simulation.by_period.T,

@@ -1,6 +1,6 @@
 """The error of the claims development result over one year (Merz and Wüthrich, CAS E-Forum, 2008)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,13 +9,17 @@ import pandas as pd
 
 from engine.arrays import Floats, divide
 from engine.checks import check_choice, finite
-from engine.errors import InputError
+from engine.reserving.capital.rereserving import Generator, rereserve
+from engine.reserving.deterministic.exposure import LossRatio, bornhuetter_ferguson
 from engine.reserving.factors import Average, Exclusions, SigmaRule, TypedFactors, link_ratios, step_variances
 from engine.reserving.mack_error import judgement_warnings
+from engine.reserving.needs import need_one_age_a_period, need_premium
 from engine.reserving.projection import Projection
 from engine.reserving.results import Distribution
 from engine.reserving.tails import Tail
 from engine.reserving.triangles import Triangle
+
+CAPITAL_LEVEL = 0.995
 
 _LINEAR_LIMIT = 0.1
 
@@ -54,23 +58,50 @@ def one_year(
     drop_high: bool = False,
     drop_low: bool = False,
     factors: TypedFactors = (),
+    generator: Generator = "mack",
+    premium: pd.Series | None = None,
+    loss_ratio: LossRatio = None,
 ) -> OneYear:
     """Merz and Wüthrich's formula in its usual linear form, which is closed: it draws nothing.
 
     `by_origin` and `parameters` add the product form (`product_se`), and `by_origin` the retrospective error.
-    The other options are those of `mack`.
+    `method="rereserving"` simulates `horizon` diagonals from the `generator` and sets the reserve again: by the chain
+    ladder or, given a `premium`, by Bornhuetter-Ferguson. The other options are those of `mack`.
     """
-    check_choice(method, "method", ["merz_wuthrich"])
-    check_choice(horizon, "horizon", [1])
-    if tri.step != 1:
-        raise InputError(
-            f"The one-year error needs one age to an origin period, and this triangle has {tri.step}. "
-            "Coarsen it: choose development periods as long as the origin periods.",
-            option="development_grain",
-        )
+    check_choice(method, "method", ["merz_wuthrich", "rereserving"])
+    need_one_age_a_period(tri, "The one-year error")
     links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
     projection = Projection.of(links, average, factors, tail)
-    terms = _Terms(projection, step_variances(links, sigma_rule, projection.warnings))
+    variances = step_variances(links, sigma_rule, projection.warnings)
+    if method == "merz_wuthrich":
+        check_choice(horizon, "horizon", [1])
+        return _merz_wuthrich(_Terms(projection, variances), last)
+    priors = None
+    if premium is not None:
+        typed = dict(enumerate(projection.factors))
+        prior = bornhuetter_ferguson(tri, premium=premium, loss_ratio=loss_ratio, factors=typed, tail=projection.tail)
+        priors = prior.parameters["loss_ratios"].to_numpy() * need_premium(premium, tri, "Bornhuetter-Ferguson")
+    curve = tail if isinstance(tail, str) else None
+    opening, losses, totals = rereserve(projection, variances, horizon, n_sims, seed, generator, curve, priors)
+    return simulated_year(tri, opening, losses, totals, [*projection.warnings, *judgement_warnings(projection)])
+
+
+def simulated_year(tri: Triangle, reserves: Floats, losses: Floats, totals: Floats, warnings: Iterable[str]) -> OneYear:
+    """`losses` are by replicate and origin. `totals` are by replicate and horizon, from 1."""
+    samples = losses.sum(axis=1)
+    by_horizon = {"se": totals.std(axis=0, ddof=1), "capital": np.quantile(totals, CAPITAL_LEVEL, axis=0)}
+    return OneYear(
+        reserve=float(reserves.sum()),
+        se=float(samples.std(ddof=1)),
+        by_origin=pd.DataFrame({"reserve": reserves, "se": losses.std(axis=0, ddof=1)}, tri.index),
+        samples=samples,
+        warnings=tuple(warnings),
+        parameters={"by_horizon": pd.DataFrame(by_horizon, pd.RangeIndex(1, totals.shape[1] + 1, name="horizon"))},
+    )
+
+
+def _merz_wuthrich(terms: "_Terms", last: int | None) -> OneYear:
+    projection, tri = terms.projection, terms.projection.tri
     linear, product = terms.linear(), terms.product()
     reserves = projection.ultimates - tri.latest_amounts
     by_origin = {

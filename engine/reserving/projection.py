@@ -18,7 +18,7 @@ from engine.reserving.factors import (
     link_ratios,
     select_factors,
 )
-from engine.reserving.results import Reserves, by_period, by_step, future_periods, origin_table
+from engine.reserving.results import Reserves, by_period, by_step, future_periods, origin_table, period_sums
 from engine.reserving.tails import Tail, tail_factor
 from engine.reserving.triangles import Triangle
 
@@ -36,7 +36,7 @@ class Projection:
     def of(cls, links: LinkRatios, average: Average, typed: TypedFactors, tail: Tail) -> "Projection":
         warnings = list(links.tri.warnings)
         factors = select_factors(links, average, typed, warnings)
-        return cls(links, factors, tail_factor(tail, factors, warnings), warnings + _unprojected(links.tri))
+        return cls(links, factors, tail_factor(tail, factors, warnings), warnings + unprojected(links.tri))
 
     @property
     def tri(self) -> Triangle:
@@ -60,9 +60,8 @@ class Projection:
 
     @property
     def cash_flows(self) -> Floats:
-        periods = future_periods(self.tri)
         flows = np.diff(np.column_stack([self.expected, self.ultimates]), axis=1, prepend=0)
-        return np.bincount(periods.ravel(), flows.ravel())[1 : self.horizon + 1].astype(float)
+        return period_sums(self.tri, flows)[: self.horizon]
 
     @property
     def horizon(self) -> int:
@@ -112,7 +111,7 @@ def chain_ladder(
     return Projection.of(links, average, factors, tail).reserves()
 
 
-def _unprojected(tri: Triangle) -> list[str]:
+def unprojected(tri: Triangle) -> list[str]:
     idle = (tri.latest_amounts <= 0) & (tri.latest_ages < tri.last_age)
     if not idle.any():
         return []

@@ -1,6 +1,6 @@
 """What a reserving method returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -92,6 +92,66 @@ def future_periods(tri: Triangle) -> Ints:
     diagonals = np.column_stack([tri.diagonals, tri.diagonals[:, -1] + 1])
     future = np.column_stack([tri.future, np.ones(len(tri.origins), bool)])
     return np.where(future, np.maximum(diagonals - tri.latest_diagonal, 1), 0)
+
+
+def period_sums(tri: Triangle, flows: Floats) -> Floats:
+    """Amounts by origin and age, with a last column for the tail, added up by future period."""
+    periods = future_periods(tri)
+    return np.bincount(periods.ravel(), np.where(periods > 0, flows, 0.0).ravel())[1:].astype(float)
+
+
+def from_increments(
+    tri: Triangle,
+    increments: Floats,
+    warnings: Iterable[str],
+    *,
+    tails: Floats | None = None,
+    factors: Floats | None = None,
+    se: float | None = None,
+    columns: Mapping[str, Floats] | None = None,
+    samples: Floats | None = None,
+    **parameters: Any,
+) -> Reserves:
+    """The result of a method that forecasts each future cell. `tails` are each origin's amount beyond the last age."""
+    future = np.where(tri.future, increments, 0.0)
+    flows = np.column_stack([future, np.zeros(len(future)) if tails is None else tails])
+    if not np.isfinite([flows.sum(), se or 0.0]).all():
+        raise FloatingPointError
+    horizon = max(int(future_periods(tri)[:, : None if flows[:, -1].any() else -1].max()), 1)
+    return Reserves(
+        reserve=float(flows.sum()),
+        se=se,
+        by_origin=origin_table(tri, tri.latest_amounts + flows.sum(axis=1), **(columns or {})),
+        factors=None if factors is None else by_step(factors, "factor"),
+        completed=tri.frame(np.where(tri.future, tri.latest_amounts[:, None] + future.cumsum(axis=1), tri.cells)),
+        cash_flows=by_period(period_sums(tri, flows)[:horizon]),
+        samples=samples,
+        warnings=tuple(dict.fromkeys(warnings)),
+        parameters=parameters,
+    )
+
+
+def future_flows(tri: Triangle, result: Reserves) -> Floats:
+    """A result's amounts by origin and age, 0 in the past, with a last column for what falls beyond the last age."""
+    square = np.column_stack([result.completed.to_numpy(), result.by_origin["ultimate"].to_numpy()])
+    return np.where(future_periods(tri) > 0, np.diff(square, axis=1, prepend=0), 0.0)
+
+
+def with_known_tail(tri: Triangle, result: Reserves, tail: float) -> Reserves:
+    """Carry a method that stops at the last age on to ultimate, by a factor taken as certain."""
+    found, latest = result.by_origin, tri.latest_amounts.sum()
+    scaled = found.columns.difference(["latest", "ultimate", "reserve"], sort=False)
+    return from_increments(
+        tri,
+        future_flows(tri, result)[:, :-1],
+        result.warnings,
+        tails=found["ultimate"].to_numpy() * (tail - 1),
+        factors=None if result.factors is None else result.factors.to_numpy(),
+        se=None if result.se is None else result.se * tail,
+        columns={name: found[name].to_numpy() * tail for name in scaled},
+        samples=None if result.samples is None else (result.samples + latest) * tail - latest,
+        **result.parameters,
+    )
 
 
 def by_step(values: Floats, name: str) -> pd.Series:

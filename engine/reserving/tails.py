@@ -5,7 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, divide
 from engine.checks import check_choice, check_number, finite
 from engine.errors import InputError, Serious
 
@@ -49,6 +49,18 @@ def fit_tail(factors: Floats, curve: TailCurve) -> TailFit:
     if slope > -1e-12 or not np.isfinite(fit.tail):
         raise InputError("The factors do not decay, so no tail curve fits. Type a tail factor.", option="tail")
     return fit
+
+
+def refitted_tails(factors: Floats, curve: TailCurve, otherwise: float) -> Floats:
+    """The tail of each column of factors, or `otherwise` where the curve does not fit."""
+    used = factors > _LEAST_FACTOR
+    x, y = _abscissa(np.arange(len(factors)), curve)[:, None], np.log(np.where(used, factors - 1, 1.0))
+    counts = np.maximum(used.sum(axis=0), 1)
+    centre = (x * used).sum(axis=0) / counts
+    slopes = divide(((x - centre) * y).sum(axis=0), ((x - centre) ** 2 * used).sum(axis=0), otherwise=0.0)
+    beyond = _abscissa(len(factors) + np.arange(_PERIODS), curve)[:, None]
+    logs = np.log1p(np.exp(y.sum(axis=0) / counts + np.minimum(slopes, 0) * (beyond - centre))).sum(axis=0)
+    return np.where((counts >= 3) & (slopes < 0), np.exp(logs), otherwise)
 
 
 def tail_factor(tail: Tail, factors: Floats, warnings: list[str]) -> float:

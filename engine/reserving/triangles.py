@@ -93,6 +93,18 @@ class Triangle:
     def development_grain(self) -> str | None:
         return GRAIN_NAMES.get((self.months or 0) // self.step)
 
+    @property
+    def period_years(self) -> float:
+        """The length of a development period. Origins that are mere numbers are taken as years."""
+        return (self.months or 12) / self.step / 12
+
+    @property
+    def valuation_month(self) -> int:
+        """The month that follows the latest diagonal, counted from year 0. It needs origins that are periods."""
+        assert self.months is not None
+        length = self.months // self.step
+        return self.start + (max(self.ages[0], 1) if self.ages_in_months else length) + self.latest_diagonal * length
+
     def frame(self, cells: Floats) -> pd.DataFrame:
         return pd.DataFrame(cells, self.index, pd.RangeIndex(cells.shape[1], name="development"), copy=True)
 

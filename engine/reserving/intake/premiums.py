@@ -38,3 +38,19 @@ def premium_by_origin(
         if (lacking := ~(premium > 0)).any():
             raise InputError(f"The premium of origin {lacking.idxmax()} is absent or not positive. Add it.")
         return premium.rename("premium")
+
+
+def loss_ratios_by_origin(table: pd.DataFrame, tri: Triangle) -> pd.Series | None:
+    """One segment's prior loss ratios, from a premium table under its canonical names; NaN where it gives none.
+
+    Those of shorter periods than the triangle's are weighted by their premiums.
+    """
+    if "loss_ratio" not in table or table["loss_ratio"].isna().all():
+        return None
+    claims = without_summary_rows(ClaimsTable.of(table))
+    origins = claims.labels("origin")
+    starts = np.array([period.start for period in periods_of(origins, claims.rows, "an origin")])
+    offsets = (starts[origins.codes] - tri.start) // (tri.months or 1)
+    premium, ratio = claims.table["premium"], claims.table["loss_ratio"]
+    expected = (premium * ratio).groupby(offsets).sum(min_count=1)
+    return (expected / premium.where(ratio.notna()).groupby(offsets).sum()).reindex(tri.offsets).set_axis(tri.index)

@@ -58,9 +58,15 @@ _AMOUNT = Field(
 _PREMIUM = Field(
     "premium",
     "number",
-    _names("premiums, earned premium, exposure, prime, primes, prime acquise, primes acquises, exposition"),
+    _names(
+        "premiums, earned premium, net earned premium, earned prem net, exposure, prime, primes, prime acquise, "
+        "primes acquises, exposition"
+    ),
 )
 _SEGMENT = Field("segment", "level", _names("LoB, line, line of business, branche"), required=False)
+# With a line of business, these make up a segment.
+_COMPANY = Field("company", "level", _names("company code, GRCODE, entity, société, compagnie, entité"), False)
+_COMPANY_NAME = Field("company_name", "level", _names("GRNAME, raison sociale"), required=False)
 
 # A wide triangle has a column per age, which no schema can name, and often a blank above its origins.
 CLAIMS = Schema(
@@ -72,6 +78,8 @@ CLAIMS = Schema(
         _AMOUNT,
         replace(_PREMIUM, required=False),
         _SEGMENT,
+        _COMPANY,
+        _COMPANY_NAME,
     ),
     keep_others=True,
 )
@@ -81,7 +89,51 @@ PREMIUM = Schema(
         _PREMIUM,
         Field("loss_ratio", "number", _names("prior loss ratio, ELR, S/P, S/P a priori"), False, minimum=0),
         _SEGMENT,
+        _COMPANY,
+        _COMPANY_NAME,
     ),
-    key=("segment", "origin"),
+    key=("company", "company_name", "segment", "origin"),
 )
-SCHEMAS = {"claims": CLAIMS, "incurred": CLAIMS, "new_claims": CLAIMS, "premium": PREMIUM}
+_YEAR = Field("year", "integer", _names("année, exercice, calendar year, financial year"))
+INFLATION = Schema(
+    (
+        _YEAR,
+        Field("index", "number", _names("price index, indice, IPC, CPI"), required=False),
+        Field("rate", "number", _names("inflation, inflation rate, taux, taux d'inflation"), required=False),
+    ),
+    key=("year",),
+)
+YIELD_CURVE = Schema(
+    (
+        Field("maturity", "number", _names("term, maturité, échéance"), minimum=0),
+        Field("rate", "number", _names("spot rate, yield, taux, taux zéro-coupon")),
+    ),
+    key=("maturity",),
+)
+VOLUMES = Schema(
+    (
+        replace(_SEGMENT, required=True),
+        Field("premium_volume", "number", _names("premium, premiums, primes, volume de primes"), minimum=0),
+        Field("reserve_volume", "number", _names("reserve, reserves, provisions, volume de provisions"), minimum=0),
+        Field("region", "level", _names("zone, région"), required=False),
+        Field("reserve_sigma", "number", _names("own sigma, USP, écart type"), False, minimum=0, maximum=1),
+    )
+)
+RUN_OFF = Schema(
+    (
+        _YEAR,
+        Field("opening", "number", _names("opening provision, opening reserve, ouverture, provision d'ouverture")),
+        Field("closing", "number", _names("payments and closing provision, clôture, règlements et provision")),
+    ),
+    key=("year",),
+)
+SCHEMAS = {
+    "claims": CLAIMS,
+    "incurred": CLAIMS,
+    "new_claims": CLAIMS,
+    "premium": PREMIUM,
+    "inflation": INFLATION,
+    "yield_curve": YIELD_CURVE,
+    "volumes": VOLUMES,
+    "run_off": RUN_OFF,
+}

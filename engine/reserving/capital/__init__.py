@@ -1,0 +1,1 @@
+"""Solvency II: capital, discounting and the risk margin."""

@@ -1,0 +1,99 @@
+"""Re-reserving (Ohlsson and Lauzeningks, 2009): simulate the next diagonals, then set the reserve again."""
+
+from typing import Literal, get_args
+
+import numpy as np
+
+from engine.arrays import Floats, divide
+from engine.checks import check_choice, check_number
+from engine.reserving.needs import random_generator, replicates
+from engine.reserving.odp_bootstrap import MAX_REPLICATES, bootstrap_increments
+from engine.reserving.projection import Projection
+from engine.reserving.tails import TailCurve, refitted_tails
+
+Generator = Literal["mack", "bootstrap"]
+
+_CHUNK = 2_500
+_LEAST_FACTOR = 1e-6
+
+
+def rereserve(
+    projection: Projection,
+    variances: Floats,
+    horizon: int,
+    n_sims: int,
+    seed: int,
+    generator: Generator,
+    curve: TailCurve | None,
+    priors: Floats | None,
+) -> tuple[Floats, Floats, Floats]:
+    """The opening reserves; the losses at the horizon, by replicate and origin; their totals at every horizon.
+
+    A tail `curve` is fitted again in each replicate. With `priors` the reserve is Bornhuetter-Ferguson's.
+    """
+    check_choice(generator, "generator", get_args(Generator))
+    horizon = int(check_number(horizon, "horizon", minimum=1, maximum=1_000, whole=True))
+    n_sims, rng = replicates(n_sims, MAX_REPLICATES), random_generator(seed)
+    periods = min(horizon, projection.tri.last_age)  # after which nothing moves
+    opening = _Replicates(projection, 1, curve, priors).ultimates()
+    losses, totals = [], np.zeros((n_sims, periods))
+    for start in range(0, n_sims, _CHUNK):
+        size = min(_CHUNK, n_sims - start)
+        state = _Replicates(projection, size, curve, priors)
+        errors = np.sqrt(divide(variances, projection.links.volumes, otherwise=0.0))
+        true_factors = rng.normal(projection.factors[:, None], errors[:, None], (len(errors), size))
+        drawn = bootstrap_increments(projection, periods, size, rng) if generator == "bootstrap" else None
+        for period in range(periods):
+            rows = state.developing
+            if drawn is None:
+                steps = state.ages[rows]
+                state.advance(_gamma_step(state.amounts[rows], true_factors[steps], variances[steps, None], rng))
+            else:
+                state.advance(state.amounts[rows] + drawn[period, rows])
+            loss = state.ultimates() - opening
+            totals[start : start + size, period] = loss.sum(axis=0)
+        losses.append(loss.T)
+    return opening[:, 0] - projection.tri.latest_amounts, np.concatenate(losses), totals
+
+
+def _gamma_step(amounts: Floats, factors: Floats, variances: Floats, rng: np.random.Generator) -> Floats:
+    """Mean f C and variance σ² |C|, of the sign of C."""
+    factors = np.maximum(factors, _LEAST_FACTOR)
+    means = factors * amounts
+    scales = variances / factors
+    draws = scales * rng.standard_gamma(divide(np.abs(means), scales, otherwise=0.0))
+    return np.where(scales > 0, np.copysign(draws, means), means)
+
+
+class _Replicates:
+    """The latest diagonal, and the two sums behind each factor. Replicates run along the last axis."""
+
+    def __init__(self, projection: Projection, size: int, curve: TailCurve | None, priors: Floats | None) -> None:
+        self.projection, self.curve, self.priors = projection, curve, priors
+        self.ages = projection.tri.latest_ages.copy()
+        self.amounts = np.repeat(projection.tri.latest_amounts[:, None], size, axis=1)
+        self.before = np.repeat(np.maximum(projection.links.volumes, 0)[:, None], size, axis=1)
+        self.after = self.before * projection.factors[:, None]
+
+    @property
+    def developing(self) -> np.typing.NDArray[np.intp]:
+        return np.flatnonzero(self.ages < self.projection.tri.last_age)
+
+    def advance(self, amounts: Floats) -> None:
+        for row, new in zip(self.developing, amounts, strict=True):
+            has_ratio = self.amounts[row] > 0
+            self.before[self.ages[row]] += self.amounts[row] * has_ratio
+            self.after[self.ages[row]] += new * has_ratio
+            self.amounts[row] = new
+            self.ages[row] += 1
+
+    def ultimates(self) -> Floats:
+        factors = np.where(self.before > 0, divide(self.after, self.before), self.projection.factors[:, None])
+        factors = np.maximum(factors, _LEAST_FACTOR)
+        tails = np.full(factors.shape[1], self.projection.tail)
+        if self.curve:
+            tails = refitted_tails(factors, self.curve, self.projection.tail)
+        to_ultimate = np.cumprod(np.vstack([tails, factors[::-1]]), axis=0)[::-1][self.ages]
+        if self.priors is None:
+            return self.amounts * to_ultimate
+        return self.amounts + (1 - 1 / to_ultimate) * self.priors[:, None]

@@ -1,0 +1,123 @@
+"""An undertaking's own deviation for reserve risk (Delegated Regulation (EU) 2015/35, annex XVII; QIS5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+
+from engine.arrays import Floats
+from engine.checks import check_number, finite
+from engine.errors import InputError, blaming
+from engine.reserving.capital.standard_formula import HISTORICAL, Regime, segment_key, standard_deviations
+from engine.reserving.intake.schemas import RUN_OFF
+from engine.reserving.one_year_risk import one_year
+from engine.reserving.triangles import Triangle
+from engine.tables import apply_schema
+
+_LEAST_YEARS = 5
+_LONG_TAILED = ("motor_liability", "general_liability", "credit")
+# In percent, from 5 years up.
+_SLOW_CREDIBILITY = (34, 43, 51, 59, 67, 74, 81, 87, 92, 96, 100)
+_FAST_CREDIBILITY = (34, 51, 67, 81, 92, 100)
+
+
+@dataclass(frozen=True)
+class Usp:
+    """`sigma` is `credibility` times `own_sigma`, and the rest of `standard_sigma`."""
+
+    own_sigma: float
+    credibility: float
+    sigma: float
+    standard_sigma: float
+    years: int
+    warnings: tuple[str, ...] = ()
+
+
+@finite
+def usp(
+    data: Triangle | pd.DataFrame,
+    segment: str,
+    *,
+    regime: Regime = "current",
+    best_estimate: float | None = None,
+    years: int | None = None,
+) -> Usp:
+    """From a triangle, Merz and Wüthrich's error over the chain-ladder reserve, or over `best_estimate`.
+
+    From a history of `opening` provisions and `closing` costs, the regime's first method.
+    `years` replaces the length of the data in the credibility.
+    """
+    if best_estimate is not None:
+        check_number(best_estimate, "best_estimate", above=0)
+    if isinstance(data, Triangle):
+        if data.grain not in ("year", None):
+            raise InputError("An undertaking's own deviation needs annual origins. Choose years.", option="grain")
+        found = one_year(data)
+        own, length, warnings = (
+            relative_error(found.se, best_estimate or found.reserve),
+            len(data.origins),
+            found.warnings,
+        )
+    else:
+        opening, closing = _history(data)
+        length, warnings = len(opening), ()
+        if regime == "qis5":
+            own = np.sqrt(((closing - opening) ** 2 / opening).sum() / (length - 1) / (best_estimate or opening[-1]))
+        else:
+            own = _lognormal_sigma(opening, closing) * np.sqrt((length + 1) / (length - 1))
+    return blend(float(own), segment, regime, length if years is None else years, warnings)
+
+
+def relative_error(error: float, reserve: float) -> float:
+    if reserve <= 0:
+        raise InputError("The reserve is not positive, so no deviation can be set against it. Give a best estimate.")
+    return error / reserve
+
+
+def blend(own: float, segment: str, regime: Regime, years: int, warnings: tuple[str, ...] = ()) -> Usp:
+    _check_years(years := int(check_number(years, "years", whole=True)))
+    key = segment_key(segment)
+    standard = float(standard_deviations(regime).loc[key, "reserve_sigma"])
+    scale = _SLOW_CREDIBILITY if key in _LONG_TAILED else _FAST_CREDIBILITY
+    credibility = scale[min(years - _LEAST_YEARS, len(scale) - 1)] / 100
+    sigma = credibility * own + (1 - credibility) * standard
+    return Usp(own, credibility, sigma, standard, years, warnings + (HISTORICAL,) * (regime == "qis5"))
+
+
+def _check_years(years: int) -> None:
+    if years < _LEAST_YEARS:
+        raise InputError(f"An undertaking's own deviation needs {_LEAST_YEARS} years, and has {years}. Add history.")
+
+
+def _history(table: pd.DataFrame) -> tuple[Floats, Floats]:
+    if not isinstance(table, pd.DataFrame):
+        raise InputError("Give a triangle, or a table of opening provisions and closing costs by year.")
+    if {"opening", "closing"} <= set(table.columns) and "year" not in table:
+        table = table.assign(year=table.index if table.index.name == "year" else range(1, len(table) + 1))
+    with blaming(file=table.attrs.get("name")):
+        _check_years(len(table))
+        rows = apply_schema(table, RUN_OFF).set_index("year").sort_index()
+        if (low := (rows[["opening", "closing"]] <= 0).any(axis=1)).any():
+            raise InputError(f"An amount of year {low.idxmax()} is not positive. Correct it.")
+    return rows["opening"].to_numpy(float), rows["closing"].to_numpy(float)
+
+
+def _lognormal_sigma(opening: Floats, closing: Floats) -> float:
+    """Maximum likelihood, with a variance that mixes terms linear and quadratic in the opening provision."""
+    logs = np.log(closing / opening)
+    if logs.std() < 1e-9:
+        return 0.0
+
+    def fitted(mix: float, log_cv: float) -> tuple[float, float]:
+        precisions = 1 / np.log1p(((1 - mix) * opening.mean() / opening + mix) * np.exp(2 * log_cv))
+        log_mean = (len(logs) / 2 + precisions @ logs) / precisions.sum()
+        misfit = precisions @ (logs + 1 / (2 * precisions) - log_mean) ** 2 - np.log(precisions).sum()
+        return misfit, np.exp(log_cv + log_mean)
+
+    starts = [(mix, np.log(logs.std()) + shift) for mix in (0, 0.5, 1) for shift in (-1, 0.5)]
+    options = {"bounds": [(0, 1), (-25, 5)], "tol": 1e-13}
+    best = min(
+        (minimize(lambda guess: fitted(*guess)[0], start, **options) for start in starts), key=lambda fit: fit.fun
+    )
+    return float(fitted(*best.x)[1])

@@ -1,0 +1,1 @@
+"""Methods that give a reserve and no error."""

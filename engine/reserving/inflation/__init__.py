@@ -1,0 +1,1 @@
+"""Inflation: its history, its models and their checks."""

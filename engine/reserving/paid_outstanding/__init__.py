@@ -1,0 +1,1 @@
+"""Gluck's model, in which payments and outstanding amounts feed each other."""

@@ -1,0 +1,1 @@
+"""From many methods to one reserve: back-tests, selection and segments."""

@@ -1,0 +1,1 @@
+"""Link-ratio models, other than Mack's, that give an error."""

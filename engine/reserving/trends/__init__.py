@@ -1,0 +1,1 @@
+"""Increments as origin levels, development trends and calendar trends."""
