@@ -19,6 +19,8 @@ def check_same_shape(paid: Triangle, incurred: Triangle) -> None:
             for tri in (paid, incurred)
         ]
         raise InputError(f"The paid triangle has {shapes[0]}, the incurred one {shapes[1]}. {mend}")
+    if paid.ages_in_months and incurred.ages_in_months and paid.ages != incurred.ages:
+        raise InputError(f"Paid starts at {paid.ages[0]} months, and incurred at {incurred.ages[0]}. {mend}")
     if (differing := paid.latest_ages != incurred.latest_ages).any():
         raise InputError(f"Paid and incurred stop at different ages for origin {paid.index[differing][0]}. {mend}")
 

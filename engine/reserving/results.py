@@ -30,6 +30,14 @@ class Distribution:
             return self.mean + self.se * float(ndtri(p))
         return self.mean * float(np.exp(self._spread * ndtri(p) - self._spread**2 / 2))
 
+    def percentile(self, amount: float) -> float:
+        """The share of outcomes at or under an amount."""
+        if self.samples is not None or self.se == 0:
+            return float(np.mean((self.mean if self.samples is None else self.samples) <= amount))
+        if self.mean <= 0:
+            return float(ndtr((amount - self.mean) / self.se))
+        return float(ndtr(np.log(amount / self.mean) / self._spread + self._spread / 2)) if amount > 0 else 0.0
+
     def tvar(self, p: float) -> float:
         """The mean beyond the quantile."""
         threshold = self.quantile(p)

@@ -15,6 +15,7 @@ Tail = float | TailCurve
 _LEAST_FACTOR = 1.00001
 _PERIODS = 100
 _UNFINISHED = 1.01
+_USUAL_TAILS = 0.9, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,9 @@ def tail_factor(tail: Tail, factors: Floats, warnings: list[str]) -> float:
                     "the reserve leaves out all later development."
                 )
             )
-        return check_number(tail, "tail", above=0)
+        if not _USUAL_TAILS[0] <= check_number(tail, "tail", above=0) <= _USUAL_TAILS[1]:
+            warnings.append(Serious(f"A tail factor of {tail:g} multiplies every ultimate by it. For 5% more, type 1.05."))
+        return float(tail)
     fit = fit_tail(factors, tail)
     rest = np.log(fit.factors(fit.first_step + _PERIODS + np.arange(_PERIODS))).sum()
     if rest > max(0.1 * np.log(fit.tail), 1e-3):

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from engine.prose import counted
+from pages.reserving.selection import all_segments
 from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.charts import data as charts
@@ -16,7 +17,7 @@ from workbench.ui.uploads import tables_panel
 
 def render(page: Page[ReservingAnalysis]) -> None:
     with st.container(), guard(page):
-        _triangle(page)
+        (all_segments if page.analysis.is_whole_book() else _triangle)(page)
     st.subheader("Files", anchor=False)
     tables_panel(page)
 

@@ -1,6 +1,7 @@
 """The Factors tab: strike out ratios, compare averages, type factors and choose a tail."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -74,11 +75,16 @@ def _shortcuts(page: Page[ReservingAnalysis]) -> None:
             disabled=not struck,
         )
         if analysis.orphans():
-            kept = {
+            kept: dict[str, Any] = {
                 "exclude": analysis.struck_out(),
                 "factors": analysis.typed_factors(),
                 "pools": analysis.pools(),
+                **{
+                    name: [each for each in getattr(analysis.assumptions, name) if tri.locate(each[0]) is not None]
+                    for name in ("weights", "overrides")
+                },
             }
+            kept |= {} if analysis.segments() else {"segment": None, "tail": analysis.assumptions.tail}
             label = "Remove the choices that no longer apply"
             controls.button(page, "remove_orphans", label, lambda study: study.revise(**kept), type="primary")
 
@@ -89,7 +95,7 @@ def _before_and_after(analysis: ReservingAnalysis) -> None:
         if (before.mean, before.se) != (after.mean, after.se):
             money = analysis.money
             say(
-                f"Your choices take the reserve from {money(before.mean)} to {money(after.mean)}, "
+                f"Your choices take the chain ladder from {money(before.mean)} to {money(after.mean)}, "
                 f"and its standard error from {money(before.se)} to {money(after.se)}."
             )
 

@@ -3,14 +3,32 @@
 import pandas as pd
 import streamlit as st
 
+from engine.reserving import Reserves
 from engine.tables import to_csv
 from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
+from workbench.areas.reserving.assumptions import METHODS
 from workbench.areas.reserving.charts import reserves as charts
-from workbench.areas.reserving.comparison import Comparison, bootstrap_warnings, one_year_sentence
+from workbench.areas.reserving.comparison import Comparison, bootstrap_warnings, method_sentence
 from workbench.ui import controls
 from workbench.ui.display import csv_decimal, download, on_demand, show, show_warnings, side_by_side
 from workbench.ui.page import Page
+
+_OPTIONS: dict[str, tuple[str, ...]] = {
+    "bornhuetter_ferguson": ("loss_ratio",),
+    "cape_cod": (),
+    "benktander": ("loss_ratio",),
+    "expected_loss": ("loss_ratio",),
+    "london_chain": (),
+    "london_pivot": (),
+    "de_vylder": (),
+    "murphy": ("murphy_model",),
+    "hertig": (),
+    "hfb": ("cap",),
+    "munich": (),
+    "schnieper": (),
+    "explicit_inflation": ("future_inflation", "restated_method"),
+}
 
 
 def render(page: Page[ReservingAnalysis]) -> None:
@@ -18,8 +36,7 @@ def render(page: Page[ReservingAnalysis]) -> None:
         _comparison: "Side by side",
         _mack: "Chain ladder and Mack",
         _bootstrap: "Bootstrap",
-        _one_year: "One year",
-        _cash_flows: "Cash flows",
+        _other: "Other methods",
     }
     controls.view_choice(page, "method", "Method", views)(page)
 
@@ -38,7 +55,6 @@ def _mack(page: Page[ReservingAnalysis]) -> None:
     show(
         page,
         tables.reserves(analysis, analysis.mack(), "Mack"),
-        charts.ultimates(analysis),
         tables.completed(analysis),
     )
 
@@ -70,25 +86,30 @@ def _bootstrap(page: Page[ReservingAnalysis]) -> None:
         show(page, charts.simulated(analysis, result))
     with right:
         show(page, tables.bootstrap_summary(analysis, result))
-        samples, decimal = (
-            pd.DataFrame({analysis.reserve_label(): analysis.distribution(result).samples}),
-            csv_decimal(),
-        )
-        download(
-            page,
-            "Every replicate (CSV)",
-            lambda: to_csv(samples, decimal=decimal),
-            "bootstrap replicates.csv",
-        )
+        offer_samples(page, result, "Bootstrap")
     show(page, tables.reserves(analysis, result, "Bootstrap"))
 
 
-def _one_year(page: Page[ReservingAnalysis]) -> None:
+def _other(page: Page[ReservingAnalysis]) -> None:
     analysis = page.analysis
-    show(page, one_year_sentence(analysis))
-    show_warnings(page, analysis.one_year().warnings)
-    show(page, tables.one_year(analysis), charts.one_year(analysis))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = controls.view_choice(
+            page, "other_method", "Method", {key: METHODS[key] for key in _OPTIONS}, as_list=True, width=260
+        )
+        for name in _OPTIONS[method]:
+            controls.control(page, name, width=260)
+    result, name = analysis.result(method), METHODS[method]
+    show(page, *filter(None, [method_sentence(analysis, method)]))
+    show_warnings(page, result.warnings)
+    show(page, tables.reserves(analysis, result, name))
+    if result.factors is not None:
+        show(page, tables.method_factors(analysis, result, name))
+    if result.samples is not None:
+        show(page, charts.simulated(analysis, result, name))
+        offer_samples(page, result, name)
 
 
-def _cash_flows(page: Page[ReservingAnalysis]) -> None:
-    side_by_side(page, [charts.cash_flows(page.analysis), tables.cash_flows(page.analysis)])
+def offer_samples(page: Page[ReservingAnalysis], result: Reserves, method: str) -> None:
+    analysis, decimal = page.analysis, csv_decimal()
+    samples = pd.DataFrame({analysis.reserve_label(): analysis.distribution(result).samples})
+    download(page, "Every replicate (CSV)", lambda: to_csv(samples, decimal=decimal), f"{method} replicates.csv")

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from engine.errors import InputError
-from pages.reserving import data, diagnostics, factors, methods
+from pages.reserving import backtest, capital, data, diagnostics, factors, inflation, methods, selection, trends
 from workbench.areas.reserving import AREA
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions import TAIL_CURVES
@@ -19,6 +19,11 @@ TABS = {
     "Factors": factors.render,
     "Diagnostics": diagnostics.render,
     "Methods": methods.render,
+    "Trends": trends.render,
+    "Inflation": inflation.render,
+    "Back-test": backtest.render,
+    "Selection": selection.render,
+    "One year and capital": capital.render,
 }
 
 
@@ -29,6 +34,8 @@ def sidebar(page: Page[ReservingAnalysis]) -> None:
     if analysis.basis() == analysis.assumptions.value:
         controls.control(page, "value")
     st.subheader("Assumptions", anchor=False)
+    controls.choice(page, "selection")
+    controls.control(page, "error_method")
     controls.control(page, "average")
     with suppress(InputError):  # without a triangle the other controls must still show
         controls.slider(page, "last", analysis.averaging_windows())

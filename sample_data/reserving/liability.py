@@ -8,8 +8,9 @@ import pandas as pd
 
 from engine.arrays import Floats
 from sample_data import Sample
+from sample_data.reserving import economy
 
-SEED = 0  # chosen as an illustration: on this draw the stability test rejects
+SEED = 0  # chosen as an illustration: on this draw the stability test rejects, and Gluck's model wins the back-test
 
 _SIZE = 15
 _ORIGINS = pd.Index(range(2011, 2011 + _SIZE), name="Accident year")
@@ -29,6 +30,10 @@ def simulate(rng: np.random.Generator) -> Sample:
         "claims": _as_known(truth["paid"]),
         "incurred": _as_known(truth["incurred"]),
         "premium": pd.DataFrame({"Accident year": _ORIGINS, "Earned premium": premium.round().astype(int)}),
+        "inflation": economy.inflation(),
+        "yield_curve": economy.yield_curve(),
+        "volumes": economy.volumes(),
+        "run_off": economy.run_off(),
     }
     return Sample(tables, truth)
 

@@ -82,3 +82,16 @@ def test_one_click_resumes_after_a_reload_or_a_killed_server(window, server, bro
     assert window.page.get_by_role("button", name="Resume").count() == 3
     window.click("Resume")
     assert window.figures() == figures
+
+
+def test_select_the_back_tests_winner_then_type_an_ultimate(window):
+    window.go("reserving").tab("Back-test")
+    before = window.figures()["Reserve"]
+    window.click("Select Gluck")
+    selected = window.figures()["Reserve"]
+    assert selected != before and f"and gives {selected}" in window.text()
+    window.tab("Selection")
+    width = window.page.get_by_test_id("stDataFrame").first.bounding_box()["width"]
+    window.click_cell(0, 0.75 * width, row=0)
+    window.paste("90 000,5")
+    assert window.figures()["Reserve"] != selected

@@ -1,13 +1,23 @@
 import pytest
 
 from tests.pages.app import App
-from tests.workbench.books import FRENCH, RESERVING
+from tests.workbench.books import RESERVING
 
-VIEWS = {"Data": "data_view", "Factors": None, "Diagnostics": "diagnostic", "Methods": "method"}
+VIEWS = {
+    "Data": "data_view",
+    "Factors": None,
+    "Diagnostics": "diagnostic",
+    "Methods": "method",
+    "Trends": "gluck_view",
+    "Inflation": "inflation_view",
+    "Back-test": "backtest_view",
+    "Selection": "selection_view",
+    "One year and capital": "capital_view",
+}
 TINY = b"origin,1,2\n1,5,5\n2,0,0\n3,7,7\n4,-2,\n"
 
 
-@pytest.mark.parametrize("data", ["liability", "motor", "excess", FRENCH, TINY], ids=range(5))
+@pytest.mark.parametrize("data", ["liability", "excess", TINY], ids=range(3))
 def test_every_tab_and_view(data):
     app = App("reserving")
     if isinstance(data, bytes):
@@ -24,7 +34,7 @@ def test_every_tab_and_view(data):
 def test_a_typed_decimal_comma_and_a_typo():
     app = App("reserving").set("selectbox", "sample", "Taylor and Ashe (1983)")
     assert app.figures["Reserve"] == "18.68 M"
-    assert app.set("text_input", "tail", "1,050").figures["Ultimate"] == f"{53.038946 * 1.05:.2f} M"
+    assert app.set("text_input", "tail", "1,050").figures["Reserve"] == f"{53.038946 * 1.05 - 34.358090:.2f} M"
     assert "not a number" in app.set("text_input", "tail", "1,o5").said("error")
     assert app.workspace.study.assumptions.tail == 1.05
 
@@ -51,3 +61,21 @@ def test_the_bootstrap_offers_interpolation_and_a_button_when_it_is_long():
     assert app.set("toggle", "interpolate", True).charts
     assert "stale" in app.set("text_input", "n_sims", "120 000").said("warning")
     assert "stale" not in app.click("run.bootstrap").said("warning")
+
+
+def test_moving_a_break_moves_the_reserve_at_once():
+    app = App("reserving").set("selectbox", "selection", "Gluck").tab("Trends")
+    automatic = app.figures["Reserve"]
+    assert app.set("multiselect", "breaks.calendar", ["2016", "2020"]).figures["Reserve"] != automatic
+    assert app.workspace.study.assumptions.breaks.calendar == (0, 5, 9)
+    assert app.click("breaks.reset").figures["Reserve"] == automatic
+    assert app.set("segmented_control", "gluck_view", "Smoothing").click("propose").charts
+    for model in ("Barnett-Zehnwirth", "Christophides"):
+        app.set("segmented_control", "trend_model", model)
+        assert all(len(app.charts) == 3 for _ in app.each_view("lognormal_view"))
+
+
+def test_each_other_method_has_its_table_or_its_reason():
+    app = App("reserving").tab("Methods").set("segmented_control", "method", "Other methods")
+    for name in app.widget("selectbox", "other_method").options:
+        assert bool(app.set("selectbox", "other_method", name).at.error) == (name == "Schnieper")

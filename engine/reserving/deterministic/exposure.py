@@ -1,6 +1,6 @@
 """Methods that lean on premiums: expected loss, Bornhuetter and Ferguson (1972), Benktander (1976) and Cape Cod."""
 
-from typing import TypedDict, Unpack
+from typing import TypeAlias, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from engine.reserving.results import Reserves, from_increments, future_periods
 from engine.reserving.tails import Tail, tail_factor
 from engine.reserving.triangles import Triangle
 
-LossRatio = float | pd.Series | None
+LossRatio: TypeAlias = float | pd.Series | None
 
 _USUAL_LOSS_RATIOS = 0.1, 3.0
 

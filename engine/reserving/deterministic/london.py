@@ -24,7 +24,7 @@ def london_chain(
     intercepts, slopes, spread = least_squares_lines(links)
     fitted = spread > 0
     slopes = np.where(
-        fitted, slopes, select_factors(links, "volume", dict.fromkeys(np.flatnonzero(fitted), 1), warnings)
+        fitted, slopes, select_factors(links, "volume", dict.fromkeys(np.flatnonzero(fitted).tolist(), 1.0), warnings)
     )
     intercepts = np.where(fitted, intercepts, 0.0)
     if (falling := np.flatnonzero(slopes <= 0)).size:

@@ -38,7 +38,7 @@ def search_breaks(places: Mapping[str, Ints], allowed: Mapping[str, Sequence[int
     block = cache(lambda direction, starts: columns(direction, starts, places[direction]).T)
 
     def ranked(candidates: list[Breaks], fitted: Floats | None) -> list[tuple[float, Breaks, Floats]]:
-        scored = []
+        scored: list[tuple[float, Breaks, Floats]] = []
         for size, alike in groupby(sorted(candidates, key=_size), _size):
             group, most = list(alike), max(_STACKED_NUMBERS // (size * cells), 1)
             for batch in (group[start : start + most] for start in range(0, len(group), most)):

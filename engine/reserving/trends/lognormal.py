@@ -42,7 +42,7 @@ def christophides(tri: Triangle) -> Reserves:
     design = np.concatenate([row[..., None] == rows, age[..., None] == ages[1:]], axis=-1).astype(float)
     if used.sum() <= design.shape[-1] or not has_full_rank(design[used]):
         raise InputError("Too few increments are positive for a level by origin and by age. Use another method.")
-    terms = [*(("origin", int(tri.offsets[row])) for row in rows), *(("age", int(age)) for age in ages[1:])]
+    terms = [*(("origin", at) for at in tri.offsets[rows].tolist()), *(("age", at) for at in ages[1:].tolist())]
     fit = LogFit(Grid.of(tri), design, np.zeros(used.shape), used, terms)
     foreseen = np.outer(used.any(axis=1), used.any(axis=0))
     text = "An origin or an age has no positive increment, so nothing is reserved for it."
@@ -106,7 +106,7 @@ class LogFit:
     @cached_property
     def covariance(self) -> Floats:
         past = self.design[self.used]
-        return self.variance * np.linalg.inv(past.T @ past)
+        return np.asarray(self.variance * np.linalg.inv(past.T @ past), float)
 
     @property
     def estimates(self) -> pd.DataFrame:

@@ -89,7 +89,7 @@ class Regressions:
         return matrix
 
     def inverse_information(self, means: Floats) -> Floats:
-        return np.linalg.inv(self._system(means))
+        return np.asarray(np.linalg.inv(self._system(means)), float)
 
     def parameter_counts(self, means: Floats) -> Floats:
         """The trace of the hat matrix, which is the number of coefficients when there is no penalty."""
@@ -124,12 +124,11 @@ class Regressions:
 
     def _system(self, means: Floats) -> Floats:
         matrix = self.information(means) + self._ridge
-        return matrix + _DAMPING * np.trace(matrix, axis1=1, axis2=2)[:, None, None].clip(
-            means.sum(axis=1)[:, None, None]
-        ) * np.eye(len(self._ridge))
+        size = np.maximum(np.trace(matrix, axis1=1, axis2=2), means.sum(axis=1))
+        return matrix + _DAMPING * size[:, None, None] * np.eye(len(self._ridge))
 
     def _newton(self, means: Floats, score: Floats) -> Floats:
-        return np.linalg.solve(self._system(means), score[:, :, None])[:, :, 0]
+        return np.asarray(np.linalg.solve(self._system(means), score[:, :, None])[:, :, 0], float)
 
 
 def on_design(amounts: Floats, offset: Floats, design: Floats, penalty: Floats | None = None) -> Regressions:

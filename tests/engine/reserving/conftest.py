@@ -32,3 +32,13 @@ def taylor_ashe():
 @pytest.fixture(scope="session")
 def raa():
     return triangle(generate("raa").tables["claims"])
+
+
+@pytest.fixture(scope="session")
+def indemnity_incurred(indemnity_table):
+    return triangle(indemnity_table, value="incurred")
+
+
+@pytest.fixture(scope="session")
+def indemnity_premium(indemnity_table):
+    return indemnity_table.groupby("origin")["premium"].first()

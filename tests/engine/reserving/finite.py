@@ -3,7 +3,8 @@ from contextlib import suppress
 import numpy as np
 
 from engine import InputError
-from engine.reserving import bootstrap, chain_ladder, diagnose, mack, one_year
+from engine.reserving import bootstrap, chain_ladder, diagnose, estimate, mack, one_year
+from engine.reserving.methods import METHODS as EVERY_METHOD
 
 METHODS = (
     lambda tri: chain_ladder(tri, average="geometric"),
@@ -29,4 +30,19 @@ def check_every_method(tri):
         assert np.isfinite(found.tests[["statistic", "p_value"]].to_numpy()).all()
         assert np.isfinite(found.regressions.to_numpy()).all()
         found.correlations()
+    return answered
+
+
+def check_other_methods(paid, incurred, premium):
+    """Likewise, for the methods that go beyond link ratios."""
+    answered = 0
+    for method in EVERY_METHOD.keys() - {"chain_ladder", "mack", "bootstrap"}:
+        options = {"n_sims": 10} if method in ("gluck", "hfb") else {}
+        with suppress(InputError):
+            result = estimate(paid, method, premium=premium, incurred=incurred, **options)
+            numbers = [result.reserve, result.se or 0, *result.by_origin.to_numpy().ravel(), *result.cash_flows]
+            assert np.isfinite(numbers).all(), method
+            answered += 1
+    with suppress(InputError):
+        assert np.isfinite(one_year(paid, method="rereserving", horizon=2, n_sims=20).se)
     return answered

@@ -1,5 +1,6 @@
 """chainladder-python as an oracle, and its copy of Schedule P as a supply of real, awkward triangles."""
 
+import os
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,10 +11,10 @@ import pytest
 from pytest import approx
 
 from engine import InputError
-from engine.reserving import chain_ladder, mack, triangle
+from engine.reserving import chain_ladder, estimate, mack, triangle
 from engine.reserving.intake.accumulate import guess_cumulative
 from engine.tables import read_table
-from tests.engine.reserving.finite import METHODS, check_every_method
+from tests.engine.reserving.finite import METHODS, check_every_method, check_other_methods
 from tests.needs import need
 
 LINES = ["comauto", "medmal", "othliab", "ppauto", "prodliab", "wkcomp"]
@@ -75,3 +76,22 @@ def test_on_schedule_p_a_wrong_guess_of_cumulative_is_never_quiet(data_folder, s
             [guess_cumulative(*each, [], doubt) == cumulative for *each, doubt in zip(shapes, doubts, strict=True)]
         )
         assert right.mean() > 0.8 and all(doubt for doubt, is_right in zip(doubts, right, strict=True) if not is_right)
+
+
+def test_schedule_p_under_the_other_methods(data_folder):
+    """All 779 triangles take over a minute, so an everyday run takes one in ten."""
+    table = pd.read_csv(data_folder / "clrd.csv").drop(columns="DevelopmentYear")
+    books = [rows for _, rows in table.groupby(["LOB", "GRCODE"])][:: 1 if os.environ.get("WORKBENCH_TEST_ALL") else 10]
+    answered = 0
+    for rows in books:
+        with suppress(InputError):
+            premium = rows.groupby("AccidentYear")["EarnedPremNet"].first()
+            answered += check_other_methods(triangle(rows), triangle(rows, value="incurred"), premium)
+    assert answered > 7 * len(books)
+
+
+def test_munich_agrees_with_the_r_package(data_folder):
+    table = read_table(data_folder / "mcl.csv")
+    found = estimate(triangle(table), "munich", incurred=triangle(table, value="incurred"))
+    assert (found.parameters["lambda_paid"], found.parameters["lambda_incurred"]) == approx((0.636, 0.436), abs=5e-4)
+    assert found.by_origin[["ultimate", "incurred_ultimate"]].sum().tolist() == approx([32_121, 32_720], abs=0.5)

@@ -8,6 +8,8 @@ from engine import InputError, Serious
 from engine.tables import to_csv
 from tests.workbench.books import RESERVING, TAYLOR_ASHE, own_study, reserve
 from workbench.areas.reserving import tables
+from workbench.study.archive import open_study
+from workbench.areas.reserving.tables import review
 from workbench.areas.reserving.comparison import Comparison
 from workbench.study.sources import Source
 from workbench.study.state import Study
@@ -17,7 +19,7 @@ INDEMNITY = pd.read_csv(Path(__file__).parents[2] / "engine/reserving/figures/pr
 
 def test_on_incurred_the_reserve_is_the_ultimate_less_paid():
     latest = INDEMNITY.groupby("origin").last()
-    values = own_study(INDEMNITY).revise(value="incurred").analyse().headline().values
+    values = own_study(INDEMNITY).revise(value="incurred", selection="chain_ladder").analyse().headline().values
     assert (values["ibnr"], values["se"]) == approx((932_261, 95_745), abs=0.5)
     assert values["reserve"] == approx(values["ibnr"] + (latest["incurred"] - latest["paid"]).sum())
 
@@ -30,10 +32,7 @@ def test_without_payments_the_figure_is_called_ibnr():
 
 def test_each_segment_keeps_its_own_judgement():
     two = pd.concat([INDEMNITY.assign(branche="A"), INDEMNITY.assign(branche="B", paid=2 * INDEMNITY["paid"])])
-    with pytest.raises(InputError) as caught:
-        reserve(own_study(two))
-    assert caught.value.option == "segment"
-    first = own_study(two).revise(segment="A").revise(tail=1.1, exclude=[(2000, 0)])
+    first = own_study(two).revise(segment="A", selection="chain_ladder").revise(tail=1.1, exclude=[(2000, 0)])
     second = first.revise(segment="B")
     assert reserve(second) == approx(2 * 920_682, abs=1)
     assert second.to_confirm() == {"tail": "default"}
@@ -67,3 +66,39 @@ def test_loss_ratios_need_every_premium_and_the_reserve_does_not():
 def test_a_method_that_cannot_run_says_why_in_its_row():
     frame = Comparison(Study.on_sample(RESERVING, "motor").analyse(), patient=True).table().frame
     assert "origin 2010 at age 48" in frame.loc["Bootstrap", "Why not"] and frame.loc["Mack", "Reserve"] > 0
+
+
+def test_the_default_selection_weights_and_overrides():
+    study = own_study(INDEMNITY)
+    analysis = study.analyse()
+    ladder, premiums = (analysis.result(each).by_origin["reserve"] for each in ("chain_ladder", "cape_cod"))
+    assert reserve(study) == approx(ladder[:-3].sum() + premiums[-3:].sum())  # 43%, 24% and 6% developed
+    typed = study.revise(selection="chain_ladder", weights=[(2009, "cape_cod", 3), (2009, "chain_ladder", 1)], overrides=[(1997, 130_000)])
+    expected = 920_682 + 0.75 * (premiums - ladder)[2009] + 130_000 - 123_373
+    assert (reserve(typed), typed.analyse().cash_flows().sum()) == approx((expected, expected), abs=1)
+    assert any("origin 1990" in each for each in study.revise(overrides=[(1990, 1)]).analyse().warnings())
+
+
+def test_loss_ratios_of_the_premium_table_come_before_the_typed_one():
+    premium = pd.DataFrame({"origin": range(1997, 2010), "premium": 1e6, "S/P": [None] * 12 + [0.5]})
+    study = own_study(INDEMNITY).with_table("premium", Source.of("p.csv", to_csv(premium)))
+    values = study.revise(selection="expected_loss", loss_ratio=0.2).analyse().headline().values
+    assert values["ultimate"] == approx(12 * 2e5 + 5e5)
+
+
+def test_a_file_of_several_segments_gives_their_total_and_a_row_for_each():
+    parts = [INDEMNITY.assign(GRCODE=code, LOB=line, paid=scale * INDEMNITY["paid"]) for code, line, scale in ((1, "A", 1), (2, "A", 2), (2, "B", 0))]
+    study = own_study(pd.concat(parts)).revise(selection="chain_ladder")
+    values, rows = study.analyse().headline().values, review.segments(study.analyse(), None).frame
+    assert (values["reserve"], values["se"]) == approx((3 * 920_682, 116_841 * (1 + 4 + 2 * 0.25 * 2) ** 0.5), abs=2)
+    assert list(rows.index) == ["1 / A", "2 / A", "2 / B", "Total"] and "zero" in rows.loc["2 / B", "Why not"]
+    tailed = study.revise(tail=1.1)
+    judged = tailed.revise(segment="1 / A").revise(tail=1.0).revise(segment=None)
+    assert reserve(judged) == approx(920_682 + reserve(tailed.revise(segment="2 / A")), abs=1)
+
+
+def test_a_study_saved_without_a_selection_is_all_chain_ladder():
+    path = Path(__file__).parents[2] / "studies" / "reserving-format-1.zip"
+    study = open_study(path.read_bytes(), path.name)
+    assert {case.selection for case in study.compared().values()} == {"chain_ladder"}
+    assert reserve(study) == approx(288_793.48254808)

@@ -17,6 +17,10 @@ def _template(table: str) -> Callable[[], pd.DataFrame]:
     return lambda: generate().tables[table]
 
 
+def _small(table: str, title: str, help: str) -> TableSpec:
+    return TableSpec(title, help, SCHEMAS[table], _template(table), editable=True)
+
+
 def _sample(name: str, title: str, description: str, *, cumulative: bool = True, **assumptions: Any) -> SampleSpec:
     options = {table: {"cumulative": cumulative} for table in ("claims", "incurred")}
     return SampleSpec(title, description, lambda: generate(name).tables, assumptions, options)
@@ -43,10 +47,28 @@ _TABLES = {
     ),
     "premium": TableSpec(
         "Premiums",
-        "Earned premium by origin, for loss ratios (primes acquises).",
+        "Earned premium by origin and, if you have one, a prior loss ratio (primes acquises).",
         SCHEMAS["premium"],
         _template("premium"),
         editable=True,
+    ),
+    "new_claims": TableSpec(
+        "New claims",
+        "The incurred of claims first reported at each age, when it is in a sheet or file of its own (tardifs).",
+        SCHEMAS["new_claims"],
+        lambda: generate("excess").tables["claims"].drop(columns=["Incurred", "Premium"]),
+        options=TRIANGLE_OPTIONS,
+        repairable=False,
+    ),
+    "inflation": _small("inflation", "Inflation", "By year, a price index or an annual rate (indice des prix)."),
+    "yield_curve": _small("yield_curve", "Yield curve", "Annual spot rates by maturity in years (courbe des taux)."),
+    "volumes": _small(
+        "volumes", "Volumes", "Premium and reserve volumes by Solvency II segment and region (mesures de volume)."
+    ),
+    "run_off": _small(
+        "run_off",
+        "Run-off history",
+        "By year, the opening provision, and the payments plus closing provision on the same claims (boni-mali).",
     ),
 }
 _EUROS: dict[str, Any] = {"currency": "€", "unit": 1_000}
@@ -55,6 +77,7 @@ _SAMPLES = {
         "liability",
         "Liability (synthetic)",
         "A synthetic book whose inflation quickens. This draw was chosen to illustrate link ratios failing.",
+        solvency_segment="general_liability",
         **_EUROS,
     ),
     "motor": _sample(

@@ -1,62 +1,98 @@
 """The methods side by side. One that cannot run gives its reason, and the others still show."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import plotly.graph_objects as go
 
-from engine.errors import InputError
+from engine.errors import InputError, Serious
 from engine.reserving import Reserves
 from engine.reserving.results import Distribution
 from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
+from workbench.areas.reserving.assumptions import METHODS
 from workbench.areas.reserving.charts import reserves as charts
 from workbench.exhibits import Table
-from workbench.formats import PERCENT
+from workbench.formats import PERCENT, RATIO
 
-MACK, BOOTSTRAP, ONE_YEAR = "Mack", "Bootstrap", "Merz-Wüthrich, one period"
+_IN_BARS = ("Mack", "Bootstrap", "Barnett-Zehnwirth", "Gluck")
 
 
 class Comparison:
-    """With `patient` false, a bootstrap that would take over a second is left for its button."""
+    """With `patient` false, simulations that would take over a second are left for their buttons."""
 
     def __init__(self, analysis: ReservingAnalysis, *, patient: bool) -> None:
         self.analysis = analysis
         self.results: dict[str, Reserves] = {}
-        self.outcomes: dict[str, Distribution | str] = {}
-        self._add(MACK, analysis.mack)
-        if patient or analysis.bootstrap_is_live() or analysis.is_ready(analysis.bootstrap):
-            self._add(BOOTSTRAP, analysis.bootstrap)
-        else:
-            self.outcomes[BOOTSTRAP] = "It takes over a second here: run it under Bootstrap."
-        try:
-            self.outcomes[ONE_YEAR] = Distribution(analysis.distribution().mean, analysis.one_year().se)
-        except InputError as error:
-            self.outcomes[ONE_YEAR] = str(error)
-
-    @property
-    def distributions(self) -> dict[str, Distribution]:
-        return {method: found for method, found in self.outcomes.items() if isinstance(found, Distribution)}
+        self.outcomes: dict[str, Distribution | float | str] = {}
+        for method, name in METHODS.items():
+            if method == "bootstrap" and not (
+                patient or analysis.bootstrap_is_live() or analysis.is_ready(analysis.bootstrap)
+            ):
+                self.outcomes[name] = "It takes over a second here: run it under Bootstrap."
+            elif method != "chain_ladder":  # which is Mack's reserve
+                self._add(method, simulated=patient or analysis.is_ready(analysis.gluck))
 
     def table(self) -> Table:
-        return tables.methods(self.analysis, self.outcomes)
+        table = tables.methods(self.analysis, self.outcomes)
+        doubts = [
+            next((each for each in self._own_warnings(name) if isinstance(each, Serious)), "") for name in self.outcomes
+        ]
+        note = "Mack's reserve is the chain ladder's. Gluck's error shows once it has been simulated, under Trends."
+        return replace(table, frame=table.frame.assign(Caution=doubts) if any(doubts) else table.frame, note=note)
 
     def charts(self) -> list[go.Figure]:
-        if not self.distributions:
-            return []
-        return [
-            charts.forest(self.analysis, self.distributions),
-            charts.relative_errors(self.analysis, self.results),
-        ]
+        found = {name: outcome for name, outcome in self.outcomes.items() if not isinstance(outcome, str)}
+        errors = {name: each for name, each in self.results.items() if name in _IN_BARS and each.se is not None}
+        return [charts.forest(self.analysis, found), charts.relative_errors(self.analysis, errors)] if found else []
 
     def quantiles(self) -> Table:
-        return tables.quantiles(self.analysis, {method: self.distributions[method] for method in self.results})
+        return tables.quantiles(
+            self.analysis, {name: each for name, each in self.outcomes.items() if isinstance(each, Distribution)}
+        )
 
-    def _add(self, method: str, run: Callable[[], Reserves]) -> None:
+    def _add(self, method: str, *, simulated: bool) -> None:
+        analysis, name = self.analysis, METHODS[method]
         try:
-            self.results[method] = run()
-            self.outcomes[method] = self.analysis.distribution(self.results[method])
+            found = analysis.result(method)
         except InputError as error:
-            self.outcomes[method] = str(error)
+            self.outcomes[name] = str(error)
+            return
+        if simulated:
+            with suppress(InputError):  # the point forecast stands
+                found = analysis.with_error(method)
+        self.results[name] = found
+        whole = float(found.reserve + analysis.case_reserves(found).sum())
+        self.outcomes[name] = whole if found.se is None else analysis.distribution(found)
+
+    def _own_warnings(self, name: str) -> list[str]:
+        shared = self.results["Mack"].warnings if "Mack" in self.results else ()
+        return [each for each in self.results[name].warnings if each not in shared] if name in self.results else []
+
+
+def method_sentence(analysis: ReservingAnalysis, method: str) -> str:
+    """The few parameters that a method's table does not show."""
+    found, money = analysis.result(method).parameters, analysis.money
+    if "cape_cod_ratio" in found:
+        return (
+            f"The prior loss ratio averages {PERCENT(found['loss_ratio'])}. Cape Cod's is "
+            f"{PERCENT(found['cape_cod_ratio'])}."
+        )
+    if method == "london_pivot":
+        return f"The lines of all steps meet at {money(-found['pivot'])}."
+    if method == "munich":
+        return (
+            f"The correction's slope λ is {RATIO(found['lambda_paid'])} for paid, and "
+            f"{RATIO(found['lambda_incurred'])} for incurred."
+        )
+    if method == "explicit_inflation":
+        return (
+            f"In today's money the reserve is {money(found['real_reserve'])}. It is inflated at "
+            f"{PERCENT(found['rate'])} "
+            f"a year, and each point more adds {money(found['per_point'])}."
+        )
+    return ""
 
 
 def bootstrap_warnings(analysis: ReservingAnalysis, result: Reserves) -> Iterator[str]:
@@ -70,7 +106,7 @@ def bootstrap_warnings(analysis: ReservingAnalysis, result: Reserves) -> Iterato
 def one_year_sentence(analysis: ReservingAnalysis) -> str:
     year, whole, money = analysis.one_year(), analysis.distribution(), analysis.money
     share = f", {PERCENT(year.se / whole.se)} of Mack's error to ultimate" if whole.se else ""
-    shock = year.quantile(0.995, plus=float(analysis.case_reserves().sum()))
+    shock = analysis.capital_of(year)
     return (
         f"Over the next period the ultimate can move with a standard error of {money(year.se)}{share}. "
         f"One time in 200 it would rise by more than {money(shock)}."

@@ -1,23 +1,48 @@
-"""The underwriter view: three sliders in, the reserve and its range out."""
+"""The underwriter view: a few sliders in, the reserve and its range out."""
 
 import numpy as np
 import plotly.graph_objects as go
 
 from workbench.areas.reserving.analysis import ReservingAnalysis
-from workbench.areas.reserving.assumptions import TAIL_CURVES
+from workbench.areas.reserving.assumptions import SELECTIONS, TAIL_CURVES
 from workbench.areas.reserving.charts.reserves import support, ultimates
+from workbench.areas.reserving.charts.review import largest_segments
 from workbench.charts.theme import BLUE, INK, axis, chart
 from workbench.charts.traces import line, points, rule
 from workbench.formats import plain_percent
 from workbench.study.area import Lever
 
 _TAILS = [round(1 + step / 200, 3) for step in range(41)]
+_SHARES = [0.0, 0.25, 0.5, 0.75, 1.0]
 _CONFIDENCES = [0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.99]
 
 
 def levers(analysis: ReservingAnalysis) -> list[Lever]:
-    chosen, tri = analysis.assumptions, analysis.triangle()
+    chosen = analysis.assumptions
+    confidence = Lever(
+        "confidence",
+        "Confidence level",
+        chosen.confidence,
+        _CONFIDENCES,
+        plain_percent,
+        "How sure you want to be that the range holds the outcome (niveau de confiance).",
+    )
+    if analysis.is_whole_book():
+        about = "How far the segments turn out badly together (corrélation entre branches)."
+        return [
+            Lever("correlation", "Segments move together", chosen.correlation, _SHARES, plain_percent, about),
+            confidence,
+        ]
+    tri, ways = analysis.triangle(), _ways(analysis)
     return [
+        Lever(
+            "selection",
+            "What the estimate relies on",
+            chosen.selection,
+            list(ways),
+            lambda rule: ways.get(rule, SELECTIONS[rule]),
+            "The method behind the reserve (méthode retenue).",
+        ),
         Lever(
             "tail",
             "Tail: growth beyond the history",
@@ -34,23 +59,25 @@ def levers(analysis: ReservingAnalysis) -> list[Lever]:
             lambda last: "All" if last is None else f"Last {last}",
             "Fewer follow recent changes, and rest on less data (nombre d'années retenues).",
         ),
-        Lever(
-            "confidence",
-            "Confidence level",
-            chosen.confidence,
-            _CONFIDENCES,
-            plain_percent,
-            "How sure you want to be that the range holds the outcome (niveau de confiance).",
-        ),
+        confidence,
     ]
 
 
 def charts(analysis: ReservingAnalysis) -> list[go.Figure]:
-    return [ultimates(analysis), outcomes(analysis)]
+    return [largest_segments(analysis) if analysis.is_whole_book() else ultimates(analysis), outcomes(analysis)]
+
+
+def _ways(analysis: ReservingAnalysis) -> dict[str, str]:
+    ways = {"chain_ladder": "Past growth of claims", "maturity": "Premiums for recent years"}
+    if analysis.usable_premium() is None:
+        ways = {"maturity": "Past growth of claims"}
+    if (winner := analysis.winner()) not in (None, "chain_ladder"):
+        ways[str(winner)] = "Best track record"
+    return ways
 
 
 def outcomes(analysis: ReservingAnalysis) -> go.Figure:
-    found = analysis.distribution()
+    found = analysis.selected_distribution()
     if found.se > 0:
         inside = np.linspace(*analysis.reserve_range(found), 80)
         name = f"{plain_percent(analysis.assumptions.confidence)} of outcomes"

@@ -12,7 +12,7 @@ from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.charts.figures import histogram
 from workbench.charts.theme import BLUE, GREY, INK, ORANGE, PALETTE, axis, chart, label_axis, percent_axis
-from workbench.charts.traces import bars, line, points
+from workbench.charts.traces import bars, line, points, rule
 from workbench.formats import plain_percent
 
 
@@ -22,8 +22,8 @@ def support(distribution: Distribution) -> Floats:
 
 
 def ultimates(analysis: ReservingAnalysis) -> go.Figure:
-    found, origins = analysis.mack().by_origin, tables.origins(analysis.triangle())
-    reserve = found["reserve"] + analysis.case_reserves()
+    found, origins = analysis.selection().by_origin, tables.origins(analysis.triangle())
+    reserve = found["reserve"]
     known = "Incurred to date" if analysis.is_ibnr_only() else "Paid to date"
     traces = [
         bars(origins, found["ultimate"] - reserve, known, BLUE),
@@ -33,33 +33,48 @@ def ultimates(analysis: ReservingAnalysis) -> go.Figure:
     return chart("Where the cost still to come lies", traces, label_axis("Origin"), y, barmode="relative")
 
 
-def forest(analysis: ReservingAnalysis, distributions: Mapping[str, Distribution]) -> go.Figure:
-    means = np.array([each.mean for each in distributions.values()])
-    low, high = np.array([analysis.reserve_range(each) for each in distributions.values()]).T
-    whiskers = {"type": "data", "array": high - means, "arrayminus": means - low, "thickness": 2, "width": 7}
+def forest(analysis: ReservingAnalysis, outcomes: Mapping[str, Distribution | float]) -> go.Figure:
+    spans = [
+        (each.mean, *analysis.reserve_range(each)) if isinstance(each, Distribution) else (each,) * 3
+        for each in outcomes.values()
+    ]
+    means, low, high = np.array(spans).T
+    whiskers = {"type": "data", "array": high - means, "arrayminus": means - low, "thickness": 2, "width": 3}
     hover = "%{y}: %{x:,.2~f}, from %{customdata[0]:,.2~f} to %{customdata[1]:,.2~f}<extra></extra>"
     trace = points(
         means,
-        list(distributions),
-        size=12,
+        list(outcomes),
+        size=9,
         error_x=whiskers,
         customdata=np.column_stack([low, high]),
         hovertemplate=hover,
     )
     title = f"Do the methods agree? Each with its {plain_percent(analysis.assumptions.confidence)} range"
-    return chart(title, [trace], axis(analysis.money.label(analysis.reserve_label())), label_axis(autorange="reversed"))
+    return chart(
+        title,
+        [trace],
+        axis(analysis.money.label(analysis.reserve_label())),
+        label_axis(autorange="reversed"),
+        height=max(360, 110 + 22 * len(means)),
+        shapes=[rule(x=analysis.selection().reserve, label="Selected")],
+    )
 
 
 def relative_errors(analysis: ReservingAnalysis, results: Mapping[str, Reserves]) -> go.Figure:
-    origins, case = tables.origins(analysis.triangle()), analysis.case_reserves()
+    origins = tables.origins(analysis.triangle())
     traces = [
-        bars(origins, divide(result.by_origin["se"], result.by_origin["reserve"] + case), method, colour)
+        bars(
+            origins,
+            divide(result.by_origin["se"], result.by_origin["reserve"] + analysis.case_reserves(result).to_numpy()),
+            method,
+            colour,
+        )
         for (method, result), colour in zip(results.items(), PALETTE, strict=False)
     ]
     return chart("Which origins are least certain?", traces, label_axis("Origin"), percent_axis(tables.CV))
 
 
-def simulated(analysis: ReservingAnalysis, result: Reserves) -> go.Figure:
+def simulated(analysis: ReservingAnalysis, result: Reserves, method: str = "Bootstrap") -> go.Figure:
     found, formula = analysis.distribution(result), analysis.distribution()
     assert found.samples is not None
     curves = (
@@ -70,12 +85,12 @@ def simulated(analysis: ReservingAnalysis, result: Reserves) -> go.Figure:
     marks = {"Mean": found.mean, "99.5%": found.quantile(0.995)}
     x_title = analysis.money.label(analysis.reserve_label())
     return histogram(
-        "The bootstrap's distribution, beside Mack's",
+        f"{method}: the simulated distribution, beside Mack's",
         found.samples,
         x_title,
         marks,
         curves=curves,
-        name="Bootstrap",
+        name=method,
     )
 
 
@@ -100,17 +115,6 @@ def paid_against_incurred(analysis: ReservingAnalysis) -> go.Figure:
             traces.append(points([found.mean], [0], name, colour, size=12))
     x = axis(analysis.money.label("Ultimate less paid to date"))
     return chart("Do paid and incurred tell the same story?", traces, x, axis("Density", showticklabels=False))
-
-
-def cash_flows(analysis: ReservingAnalysis) -> go.Figure:
-    table = tables.cash_flows(analysis)
-    flows = table.frame.iloc[:-1]
-    return chart(
-        "When it falls due",
-        [bars(flows.index, flows["Amount"])],
-        label_axis("Calendar period"),
-        axis(table.title),
-    )
 
 
 def one_year(analysis: ReservingAnalysis) -> go.Figure:

@@ -1,7 +1,7 @@
-"""Every choice that a user makes on the reserving page."""
+"""The choice of a triangle, and the judgement on its link ratios."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Any, Literal, Self
+from dataclasses import dataclass
+from typing import Any, Literal
 
 from engine.prose import listed
 from engine.reserving.factors import Average, SigmaRule
@@ -39,34 +39,10 @@ TAIL_CURVES = {"exponential": "Exponential curve", "inverse_power": "Inverse pow
 _GRAINS: dict[Any, str] = {None: "As in the file", **{grain: grain.capitalize() for grain in GRAIN_MONTHS}}
 
 
-@dataclass(frozen=True)
-class Shelf:
-    """The judgement on a triangle that is not the one on screen."""
-
-    segment: str | None
-    value: Measure
-    grain: Grain | None
-    development_grain: Grain | None
-    exclude: StruckOut = ()
-    factors: TypedFactors = ()
-    pools: tuple[int, ...] = ()
-    tail: Tail = 1.0
-    tail_sigma: float | None = None
-    tail_se: float | None = None
-
-    @property
-    def scope(self) -> tuple[Any, ...]:
-        return self.segment, self.value, self.grain, self.development_grain
-
-
-_BY_STEP = ("exclude", "factors", "pools")
-_OF_TAIL = ("tail", "tail_sigma", "tail_se")
-
-
 @dataclass(frozen=True, kw_only=True)
-class ReservingAssumptions(Assumptions):
+class LinkRatioAssumptions(Assumptions):
     segment: str | None = assumption(
-        None, About("Segment", "The line of business to study (branche).", {None: "Not chosen"}, role="scope")
+        None, About("Segment", "The line of business to study (branche).", {None: "All segments"}, role="scope")
     )
     value: Measure = assumption(
         "paid",
@@ -220,21 +196,7 @@ class ReservingAssumptions(Assumptions):
         False,
         About(
             "Interpolate unknown cells",
-            "For the bootstrap, which needs every increment (interpolation).",
+            "For the methods that need every increment (interpolation).",
             of_data=True,
         ),
     )
-    shelved: tuple[Shelf, ...] = assumption((), About("Choices on other triangles", role="internal"))
-
-    def revise(self, **changes: Any) -> Self:
-        """Moving to another segment, measure or grain puts this triangle's judgement aside, and takes up that one's."""
-        revised = super().revise(**changes)
-        if revised.scope == self.scope:
-            return revised
-        leaving = Shelf(**{each.name: getattr(self, each.name) for each in fields(Shelf)})
-        shelves = {shelf.scope: shelf for shelf in (*self.shelved, leaving)}
-        only_the_grain_changes = revised.scope[:2] == self.scope[:2] and revised.scope not in shelves
-        arriving = shelves.pop(revised.scope, Shelf(*revised.scope))
-        names = _BY_STEP if only_the_grain_changes else _BY_STEP + _OF_TAIL
-        taken_up = {name: getattr(arriving, name) for name in names if name not in changes}
-        return replace(revised, **taken_up, shelved=tuple(shelves.values()))

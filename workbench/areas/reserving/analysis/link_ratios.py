@@ -1,12 +1,11 @@
-"""The reserving analysis: each method under the user's judgement, and the headline."""
+"""The chain ladder under the user's judgement, its errors and its diagnostics."""
 
-from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from engine.errors import InputError, Serious
+from engine.errors import InputError
 from engine.prose import listed
 from engine.reserving import (
     Diagnostics,
@@ -23,17 +22,15 @@ from engine.reserving import (
 from engine.reserving.factors import LinkRatios, link_ratios
 from engine.reserving.results import Distribution
 from sample_data.reserving import generate
-from workbench.areas.reserving import verdicts
+from workbench.areas.reserving.analysis.triangles import TriangleAnalysis
 from workbench.areas.reserving.assumptions import Measure, StruckOut, TypedFactors
-from workbench.areas.reserving.triangles import TriangleAnalysis
-from workbench.exhibits import Figure, Headline
-from workbench.formats import FACTOR, PERCENT, plain_percent
+from workbench.formats import FACTOR
 from workbench.study.stages import stage, stage_keeping
 
 _LIVE_DRAWS = 15_000_000  # cells times replicates that the bootstrap does in about a second
 
 
-class ReservingAnalysis(TriangleAnalysis):
+class LinkRatioAnalysis(TriangleAnalysis):
     def struck_out(self) -> StruckOut:
         """Those of the user's exclusions that this triangle has."""
         tri = self.triangle()
@@ -49,6 +46,7 @@ class ReservingAnalysis(TriangleAnalysis):
         """The choices that no longer apply. They stay in the study until the user removes them."""
         chosen, struck, typed, pools = self.assumptions, self.struck_out(), self.typed_factors(), self.pools()
         return [
+            *([f"the segment {chosen.segment}"] if chosen.segment is not None and not self.segments() else []),
             *(f"the struck-out ratio of {self._cell_name(*cell)}" for cell in chosen.exclude if cell not in struck),
             *(f"the factor typed at step {each[0]}" for each in chosen.factors if each not in typed),
             *(f"the residual pool from age {age}" for age in chosen.pools if age not in pools),
@@ -97,7 +95,7 @@ class ReservingAnalysis(TriangleAnalysis):
     def bootstrap(self) -> Reserves:
         chosen = self.assumptions
         return bootstrap(
-            interpolate(self.triangle()) if chosen.interpolate else self.triangle(),
+            self.filled(self.triangle()),
             n_sims=chosen.n_sims,
             seed=chosen.seed,
             tail=self.mack().parameters["tail"] if isinstance(chosen.tail, str) else chosen.tail,
@@ -106,6 +104,9 @@ class ReservingAnalysis(TriangleAnalysis):
             progress=self.progress,
             **self.ratio_options(),
         )
+
+    def filled(self, tri: Triangle) -> Triangle:
+        return interpolate(tri) if self.assumptions.interpolate else tri
 
     def bootstrap_is_live(self) -> bool:
         return self.triangle().known.sum() * self.assumptions.n_sims <= _LIVE_DRAWS
@@ -119,7 +120,7 @@ class ReservingAnalysis(TriangleAnalysis):
     def diagnostics(self) -> Diagnostics:
         return diagnose(self.triangle(), level=self.assumptions.level, exclude=self.struck_out())
 
-    def by_measure(self) -> dict[Measure, "ReservingAnalysis"]:
+    def by_measure(self) -> dict[Measure, Self]:
         """This analysis and, if there is one, that of the other measure under its own judgement."""
         chosen = self.study.assumptions
         return {
@@ -132,19 +133,24 @@ class ReservingAnalysis(TriangleAnalysis):
     def has_tail(self) -> bool:
         return self.assumptions.tail != 1
 
-    def case_reserves(self) -> pd.Series:
-        """What turns the projection's own reserve into the ultimate less paid; 0 unless it projects incurred."""
-        found, latest = self.triangles(), self.triangle().latest
-        return latest - found.get("paid", self.triangle()).latest_amounts
+    def paid_to_date(self) -> pd.Series:
+        """What a reserve is counted from: incurred, if there are no payments."""
+        tri = self.triangle()
+        return self.triangles().get("paid", tri).latest.set_axis(tri.index)
+
+    def case_reserves(self, result: Reserves | None = None) -> pd.Series:
+        """What turns a projection's own reserve into the ultimate less paid; 0 unless it projects incurred."""
+        latest = self.triangle().latest_amounts if result is None else result.by_origin["latest"].to_numpy()
+        return latest - self.paid_to_date()
 
     def is_ibnr_only(self) -> bool:
-        return "paid" not in self.triangles()
+        return self.table_of("paid") is None
 
     def reserve_label(self) -> str:
         return "IBNR" if self.is_ibnr_only() else "Reserve"
 
     def distribution(self, result: Reserves | None = None) -> Distribution:
-        return (result or self.mack()).distribution(plus=float(self.case_reserves().sum()))
+        return (result or self.mack()).distribution(plus=float(self.case_reserves(result).sum()))
 
     def reserve_range(self, distribution: Distribution) -> tuple[float, float]:
         outside = (1 - self.assumptions.confidence) / 2
@@ -158,69 +164,6 @@ class ReservingAnalysis(TriangleAnalysis):
         if truth is None or truth.shape != tri.cells.shape:
             return None
         return truth if np.allclose(truth.to_numpy()[tri.known], tri.cells[tri.known]) else None
-
-    def headline(self) -> Headline:
-        result, spread, money = self.mack(), self.distribution(), self.money
-        if self.has("premium"):
-            self.table("premium")  # a file that the user gave is never passed over
-        ultimate = float(result.by_origin["ultimate"].sum())
-        share = f" It is {PERCENT(spread.se / spread.mean)} of the reserve." if spread.mean > 0 else ""
-        law = "lognormal" if spread.mean > 0 else "normal"
-        figures = [
-            self._reserve_figure(),
-            Figure(
-                "se",
-                "Standard error",
-                spread.se,
-                money,
-                f"Mack's, to ultimate (erreur de prédiction).{share}",
-            ),
-            Figure(
-                "quantile_75",
-                "75% quantile",
-                spread.quantile(0.75),
-                money,
-                f"Of the {law} law (quantile à 75 %).",
-            ),
-            Figure(
-                "quantile_995",
-                "99.5% quantile",
-                spread.quantile(0.995),
-                money,
-                f"Of the {law} law (quantile à 99,5 %).",
-            ),
-            Figure("ultimate", "Ultimate", ultimate, money, "All origins, once fully developed (charge ultime)."),
-        ]
-        extras = {"ibnr": result.reserve} if self.basis() == "incurred" else {}
-        return Headline(figures, verdicts.verdict(self.diagnostics(), self.assumptions.level), extras=extras)
-
-    def briefing(self) -> Headline:
-        low, high = self.reserve_range(self.distribution())
-        money, confidence = self.money, plain_percent(self.assumptions.confidence)
-        figures = [
-            self._reserve_figure(),
-            Figure("low", "Low end of the range", low, money, "A good outcome (borne basse)."),
-            Figure("high", "High end of the range", high, money, "A bad outcome (borne haute)."),
-        ]
-        cost = "Beyond the case reserves, past claims" if self.is_ibnr_only() else "Past claims"
-        sentence = (
-            f"{cost} should cost a further {figures[0].text}. If the future follows the past, there is a "
-            f"{confidence} chance that the amount is between {money(low)} and {money(high)}."
-        )
-        return Headline(figures, f"{sentence} {verdicts.plain_verdict(self.diagnostics())}")
-
-    def result_warnings(self) -> Iterable[str]:
-        if orphans := self.orphans():
-            yield Serious(
-                f"Not applied, as the triangle has no such cell: {listed(orphans, 20)}. Remove them under Factors."
-            )
-        if self.is_ibnr_only():
-            yield Serious(
-                "There are no payments, so this is the IBNR alone: add the case reserves for the whole reserve."
-            )
-        yield from self.mack().warnings
-        yield from self.data_warnings()
-        yield from self.diagnostics().warnings
 
     def describe(self, name: str) -> str:
         chosen = self.assumptions
@@ -238,16 +181,6 @@ class ReservingAnalysis(TriangleAnalysis):
         except InputError:  # without a triangle, the bare values must do
             pass
         return super().describe(name)
-
-    def applies(self, name: str) -> bool:
-        if name in ("tail_sigma", "tail_se"):
-            return self.has_tail()
-        return name not in ("segment", "interpolate")  # these two are listed once they are set
-
-    def _reserve_figure(self) -> Figure:
-        less = "incurred to date" if self.is_ibnr_only() else "paid to date"
-        about = f"The chain ladder's ultimate on {self.basis()}, less {less} (provision pour sinistres à payer)."
-        return Figure("reserve", self.reserve_label(), self.distribution().mean, self.money, about)
 
     def _cell_name(self, origin: int | str, step: int) -> str:
         return f"{origin} at {self._step_name(step)}"

@@ -1,4 +1,4 @@
-"""The first half of the analysis: from the study's tables to triangles and premiums."""
+"""From the study's tables to triangles and premiums."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -8,33 +8,41 @@ import pandas as pd
 
 from engine.errors import InputError, blaming
 from engine.reserving import Triangle, triangle
-from engine.reserving.intake.claims_table import ClaimsTable
-from engine.reserving.intake.premiums import premium_by_origin
+from engine.reserving.intake.premiums import loss_ratios_by_origin, premium_by_origin
 from engine.reserving.paid_incurred import check_same_shape, pair_warnings
+from engine.reserving.review.segments import Segmented
 from workbench.areas.reserving.assumptions import TRIANGLE_OPTIONS, Measure, ReservingAssumptions
 from workbench.study.analysis import Analysis
-from workbench.study.stages import stage
+from workbench.study.stages import stage, stage_keeping
 
 MEASURES: tuple[Measure, ...] = ("paid", "incurred")
+_TRIANGLES = ("claims", "incurred", "new_claims")
 
 
 class TriangleAnalysis(Analysis[ReservingAssumptions]):
-    @stage
-    def contents(self, table: str) -> tuple[list[str], list[str]]:
-        """The measures that a table names, and its segments."""
+    @stage_keeping(1)
+    def segmented(self, table: str) -> Segmented:
         source = self.source(table)
         with blaming(file=source.name, table=table):
-            claims = ClaimsTable.of(self.raw(table), source.mapping)
-            return claims.measures, claims.segments
+            if table == "premium":
+                return Segmented.of(self.table(table))
+            return Segmented.of(self.raw(table), source.mapping)
+
+    def measures(self, table: str) -> list[str]:
+        return self.segmented(table).claims.measures
 
     def segments(self) -> list[str]:
-        return self.contents("claims")[1]
+        return list(self.segmented("claims").rows)
+
+    def is_whole_book(self) -> bool:
+        """Whether the file has several segments, and none is chosen."""
+        return self.assumptions.segment is None and len(self.segmented("claims").rows) > 1
 
     def table_of(self, measure: Measure) -> str | None:
         """A table that names no measure is paid, unless the user calls it incurred and has no other."""
         if measure == "incurred" and self.has("incurred"):
             return "incurred"
-        if named := self.contents("claims")[0]:
+        if named := self.measures("claims"):
             return "claims" if measure in named else None
         return "claims" if measure == ("paid" if self.has("incurred") else self.assumptions.value) else None
 
@@ -45,19 +53,12 @@ class TriangleAnalysis(Analysis[ReservingAssumptions]):
 
     @stage
     def triangle_of(self, measure: Measure) -> Triangle:
-        table = self.table_of(measure) or "claims"  # where it is absent, the engine says so
-        source, chosen = self.source(table), self.assumptions
-        options: dict[str, Any] = {"cumulative": None, **source.options_among(TRIANGLE_OPTIONS)}
-        with blaming(table=table):
-            return triangle(
-                self.raw(table),
-                value=measure,
-                segment=self._segment_in(table),
-                grain=chosen.grain,
-                development_grain=chosen.development_grain,
-                mapping=source.mapping,
-                **options,
-            )
+        return self._read(self.table_of(measure) or "claims", measure)  # where it is absent, the engine says so
+
+    @stage
+    def new_claims(self) -> Triangle | None:
+        table = "new_claims" if self.has("new_claims") else "claims"
+        return self._read(table, "new_claims") if table != "claims" or "new_claims" in self.measures(table) else None
 
     def triangle(self) -> Triangle:
         return self.triangle_of(self.basis())
@@ -82,11 +83,21 @@ class TriangleAnalysis(Analysis[ReservingAssumptions]):
     @stage
     def premium(self) -> pd.Series | None:
         table = "premium" if self.has("premium") else "claims"
-        frame, mapping = (
-            (self.table(table), None) if table == "premium" else (self.raw(table), self.source(table).mapping)
-        )
+        tri, found = self.triangle(), self.segmented(table)
+        if "premium" not in found.claims.headers:
+            return None
         with blaming(table=table):
-            return premium_by_origin(frame, self.triangle(), segment=self._segment_in(table), mapping=mapping)
+            return premium_by_origin(self._rows(table), tri, mapping=found.mapping)
+
+    def usable_premium(self) -> pd.Series | None:
+        """None also when the premiums are faulty, which the headline warns of."""
+        with suppress(InputError):
+            return self.premium()
+        return None
+
+    @stage
+    def given_loss_ratios(self) -> pd.Series | None:
+        return loss_ratios_by_origin(self._rows("premium"), self.triangle()) if self.has("premium") else None
 
     def data_warnings(self) -> Iterable[str]:
         found = self.triangles()
@@ -103,10 +114,10 @@ class TriangleAnalysis(Analysis[ReservingAssumptions]):
         try:
             self.premium()
         except InputError as error:
-            yield f"No loss ratio is shown. {error}"
+            yield f"The premiums are left out, and with them the methods that need them. {error}"
 
     def table_notes(self, table: str) -> Iterable[str]:
-        if table == "premium":
+        if table not in _TRIANGLES:
             return super().table_notes(table)
         notes = list(self.raw(table).attrs["notes"])
         for measure in MEASURES:
@@ -117,15 +128,29 @@ class TriangleAnalysis(Analysis[ReservingAssumptions]):
         return dict.fromkeys(notes)
 
     def choices(self, name: str) -> Sequence[Any] | None:
-        return self.segments() if name == "segment" else None
+        return [None, *self.segments()] if name == "segment" else None
 
-    def _segment_in(self, table: str) -> str | None:
+    def _read(self, table: str, value: str) -> Triangle:
+        chosen = self.assumptions
+        options: dict[str, Any] = {"cumulative": None, **self.source(table).options_among(TRIANGLE_OPTIONS)}
+        with blaming(table=table):
+            return triangle(
+                self._rows(table),
+                value=value,
+                grain=chosen.grain,
+                development_grain=chosen.development_grain,
+                mapping=self.segmented(table).mapping,
+                **options,
+            )
+
+    def _rows(self, table: str) -> pd.DataFrame:
         """A table without segments beside one that has several would be set against each of them in turn."""
-        if table != "claims" and len(self.segments()) > 1 and not self.contents(table)[1]:
+        if table != "claims" and len(self.segments()) > 1 and not self.segmented(table).rows:
             with blaming(file=self.source(table).name, table=table):
                 raise InputError(
                     "The claims have several segments, and this table has none. Add a segment column, or remove it.",
                     value="segment",
                     option="mapping",
                 )
-        return self.assumptions.segment
+        with blaming(table=table):
+            return self.segmented(table).table(self.assumptions.segment)

@@ -1,4 +1,4 @@
-"""The tables of the reserving page and its reports."""
+"""The tables of the triangle, its factors, its diagnostics and the methods."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,6 +20,12 @@ from workbench.exhibits import Table, with_total
 from workbench.formats import COUNT, DECIMAL, FACTOR, P_VALUE, PERCENT, RATIO, Format, amounts, plain_percent
 
 CV = "Error / reserve"
+_PARTS = {
+    "known_claims": "Of which known claims",
+    "unreported_claims": "Of which unreported claims",
+    "incurred_ultimate": "Incurred ultimate",
+    "closing_outstanding": "Outstanding at the last age",
+}
 _PROBABILITIES = (0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 
 
@@ -91,15 +97,24 @@ def selected_factors(analysis: ReservingAnalysis) -> Table:
 
 def reserves(analysis: ReservingAnalysis, result: Reserves, method: str) -> Table:
     found, label = result.by_origin, analysis.reserve_label()
-    frame = pd.DataFrame({f"{analysis.basis().capitalize()} to date": found["latest"], "Ultimate": found["ultimate"]})
-    if analysis.basis() == "incurred" and not analysis.is_ibnr_only():
-        frame = frame.assign(**{"Case reserves": analysis.case_reserves(), "IBNR": found["reserve"]})
-    frame[label] = found["reserve"] + analysis.case_reserves()
-    errors = {"se": "Standard error", "process_se": "Process error", "parameter_se": "Parameter error"}
+    case = analysis.case_reserves(result).to_numpy()
+    known = "Incurred" if case.any() or analysis.is_ibnr_only() else "Paid"
+    frame = pd.DataFrame({f"{known} to date": found["latest"], "Ultimate": found["ultimate"]})
+    if case.any():
+        frame = frame.assign(**{"Case reserves": case, "IBNR": found["reserve"]})
+    frame[label] = found["reserve"] + case
+    frame = frame.join(found[[name for name in _PARTS if name in found]].rename(columns=_PARTS))
+    errors = {
+        "se": "Standard error",
+        "process_se": "Process error",
+        "parameter_se": "Parameter error",
+        "trend_se": "Inflation error",
+    }
     totals = {title: {**result.parameters, "se": result.se}[name] for name, title in errors.items() if name in found}
     frame = frame.join(found[[name for name in errors if name in found]].rename(columns=errors))
     frame = with_total(frame.rename_axis("Origin"), totals)
-    frame[CV] = divide(frame["Standard error"], frame[label])
+    if "se" in found:
+        frame[CV] = divide(frame["Standard error"], frame[label])
     with suppress(InputError):  # the headline warns of it
         if (premium := analysis.premium()) is not None:
             frame["Loss ratio"] = frame["Ultimate"] / np.append(premium, premium.sum())
@@ -107,27 +122,22 @@ def reserves(analysis: ReservingAnalysis, result: Reserves, method: str) -> Tabl
     return Table(title, frame, {CV: PERCENT, "Loss ratio": PERCENT}, total=True)
 
 
-def cash_flows(analysis: ReservingAnalysis) -> Table:
-    tri, flows = analysis.triangle(), analysis.mack().cash_flows
-    periods = pd.Index([tri.diagonal_name(tri.latest_diagonal + period) for period in flows.index], name="Period")
-    what = "Expected payments" if analysis.basis() == "paid" else "Expected change in incurred"
-    note = "An origin's tail falls one period after its last age." if analysis.has_tail() else ""
-    return Table(
-        analysis.money.label(what),
-        with_total(pd.DataFrame({"Amount": flows.to_numpy()}, periods)),
-        note=note,
-        total=True,
-    )
+def method_factors(analysis: ReservingAnalysis, result: Reserves, method: str) -> Table:
+    rows = {"Factor": np.asarray(result.factors)}
+    if (intercepts := np.asarray(result.parameters.get("intercepts", 0))).any():
+        rows["Intercept"] = intercepts
+    frame = pd.DataFrame(rows, steps(analysis.triangle())).T.rename_axis("Step")
+    return Table(f"{method} by step", frame, default=FACTOR, row_formats={"Intercept": amounts(intercepts.ravel())})
 
 
-def methods(analysis: ReservingAnalysis, outcomes: Mapping[str, Distribution | str]) -> Table:
-    """`outcomes` holds each method's distribution, or why it has none."""
+def methods(analysis: ReservingAnalysis, outcomes: Mapping[str, Distribution | float | str]) -> Table:
+    """`outcomes` holds each method's distribution, or its reserve alone, or why it has neither."""
     label, confidence = analysis.reserve_label(), plain_percent(analysis.assumptions.confidence)
     headers = [label, "Standard error", CV, f"{confidence} range, low", f"{confidence} range, high"]
     rows = [
-        [np.nan] * len(headers)
-        if isinstance(found, str)
-        else [found.mean, found.se, float(divide(found.se, found.mean)), *analysis.reserve_range(found)]
+        [found.mean, found.se, float(divide(found.se, found.mean)), *analysis.reserve_range(found)]
+        if isinstance(found, Distribution)
+        else [np.nan if isinstance(found, str) else found, *[np.nan] * 4]
         for found in outcomes.values()
     ]
     frame = pd.DataFrame(rows, pd.Index(list(outcomes), name="Method"), headers)
@@ -137,11 +147,11 @@ def methods(analysis: ReservingAnalysis, outcomes: Mapping[str, Distribution | s
 
 
 def quantiles(analysis: ReservingAnalysis, distributions: Mapping[str, Distribution]) -> Table:
-    columns = {}
-    for method, found in distributions.items():
-        columns[f"{method}, quantile"] = [found.quantile(p) for p in _PROBABILITIES]
-        columns[f"{method}, TVaR"] = [found.tvar(p) for p in _PROBABILITIES]
-    frame = pd.DataFrame(columns, pd.Index(map(plain_percent, _PROBABILITIES), name="Level"))
+    headers = [*map(plain_percent, _PROBABILITIES), *(f"TVaR {plain_percent(p)}" for p in _PROBABILITIES[-3:])]
+    rows = [
+        [*map(each.quantile, _PROBABILITIES), *map(each.tvar, _PROBABILITIES[-3:])] for each in distributions.values()
+    ]
+    frame = pd.DataFrame(rows, pd.Index(list(distributions), name="Method"), headers)
     return Table(analysis.money.label("Quantiles"), frame, note="The TVaR is the mean beyond the quantile.")
 
 

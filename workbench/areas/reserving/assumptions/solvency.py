@@ -1,0 +1,133 @@
+"""The choices behind present values and capital."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from engine.prose import listed
+from engine.reserving.capital.rereserving import Generator
+from engine.reserving.capital.standard_formula import SEGMENTS, PremiumParts, Regime
+from workbench.areas.reserving.assumptions.models import ModelAssumptions
+from workbench.formats import plain_number, plain_percent
+from workbench.study.assumptions import About, assumption
+
+REGIMES: dict[Regime, str] = {"current": "Regulation 2015/35", "qis5": "QIS5 (historical)"}
+PREMIUM_PARTS = {
+    "next_earned": "To be earned next year",
+    "last_earned": "Earned last year",
+    "later_existing": "Existing contracts, after next year",
+    "later_new_short": "New annual contracts, after their first 12 months",
+    "later_new_long": "New longer contracts, after next year",
+    "next_written": "To be written next year (QIS5)",
+    "last_written": "Written last year (QIS5)",
+}
+_SEGMENTS: dict[Any, str] = {None: "Not chosen", **SEGMENTS}
+
+
+def _parts(parts: PremiumParts) -> str:
+    return (
+        "; ".join(f"{PREMIUM_PARTS[name]}: {plain_number(amount)}" for name, amount in vars(parts).items() if amount)
+        or "None"
+    )
+
+
+def _deviations(typed: tuple[tuple[str, float, float], ...]) -> str:
+    return listed(
+        (
+            f"{SEGMENTS.get(key, key)} {plain_percent(premium)} and {plain_percent(reserve)}"
+            for key, premium, reserve in typed
+        ),
+        12,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolvencyAssumptions(ModelAssumptions):
+    discount_rate: float | None = assumption(
+        None,
+        About(
+            "Flat discount rate",
+            "It replaces the yield curve (taux d'actualisation).",
+            {None: "Yield curve"},
+            percent=True,
+            minimum=-0.1,
+            maximum=0.5,
+            dated=True,
+        ),
+    )
+    valuation_date: str | None = assumption(
+        None,
+        About(
+            "Valuation date",
+            "As 2026-12-31. It picks the rules of the risk margin (date d'arrêté).",
+            {None: "The latest diagonal's"},
+            dated=True,
+        ),
+    )
+    cost_of_capital: float | None = assumption(
+        None,
+        About(
+            "Cost of capital",
+            "6%, or 4.75% from 30 January 2027 (coût du capital).",
+            {None: "By date"},
+            percent=True,
+            minimum=0,
+            maximum=1,
+        ),
+    )
+    margin_decay: float | None = assumption(
+        None,
+        About(
+            "Yearly weight on later capital",
+            "1, or 0.96 from 30 January 2027, with a floor of 50% (facteur lambda).",
+            {None: "By date"},
+            minimum=0,
+            maximum=1,
+        ),
+    )
+    margin_capital: Literal["one_year", "standard_formula"] = assumption(
+        "one_year",
+        About(
+            "Capital that runs off",
+            "The reserve risk behind the margin (SCR de référence).",
+            {"one_year": "One-year capital", "standard_formula": "Standard formula"},
+        ),
+    )
+    horizon: int = assumption(
+        5, About("Horizon, in periods", "How long the reserve is followed (horizon de risque).", minimum=1, maximum=60)
+    )
+    generator: Generator = assumption(
+        "mack",
+        About(
+            "New diagonals from",
+            "What re-reserving simulates (générateur des diagonales).",
+            {"mack": "Mack's model", "bootstrap": "The bootstrap"},
+        ),
+    )
+    rereserving_method: Literal["chain_ladder", "bornhuetter_ferguson"] = assumption(
+        "chain_ladder",
+        About(
+            "Reserve set again by",
+            "With the selected tail (méthode de re-provisionnement).",
+            {"chain_ladder": "Chain ladder", "bornhuetter_ferguson": "Bornhuetter-Ferguson"},
+        ),
+    )
+    regime: Regime = assumption("current", About("Regime", "The version of the standard formula (régime).", REGIMES))
+    solvency_segment: str | None = assumption(
+        None,
+        About(
+            "Solvency II segment", "That of this triangle (segment de la formule standard).", _SEGMENTS, of_data=True
+        ),
+    )
+    premium_parts: PremiumParts | None = assumption(
+        None,
+        About(
+            "Parts of the premium volume",
+            "In present value (mesure de volume des primes).",
+            show=_parts,
+            dated=True,
+            of_data=True,
+        ),
+    )
+    qis5_deviations: tuple[tuple[str, float, float], ...] = assumption(
+        (), About("Typed QIS5 deviations", "For premium and reserve risk (écarts types).", show=_deviations)
+    )

@@ -1,0 +1,155 @@
+"""The tables of one-year risk and of Solvency II."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from engine.errors import InputError, blaming
+from engine.reserving import OneYear, Usp, usp
+from engine.reserving.capital.standard_formula import SEGMENTS
+from engine.reserving.capital.undertaking import blend, relative_error
+from engine.reserving.paid_outstanding.method import GluckReserves
+from workbench.areas.reserving.analysis import ReservingAnalysis
+from workbench.areas.reserving.assumptions.solvency import REGIMES
+from workbench.exhibits import Table, with_total
+from workbench.formats import PERCENT, RATE, RATIO, plain_percent
+
+SOURCE = "Delegated Regulation (EU) 2015/35 of 10 October 2014, as amended in 2019"
+AFTER_REVIEW = (
+    "From 30 January 2027 Regulation (EU) 2026/269 applies. Three of its changes are left out here: the 80% factor on "
+    "premium risk needs non-proportional reinsurance to be in place; an adverse development cover can "
+    "lower the reserve "
+    "deviation; and non-proportional property may be diversified by region (not checked against the official text)."
+)
+
+
+def one_year_views(analysis: ReservingAnalysis, gluck: GluckReserves | None) -> Table:
+    def row(year: OneYear, ultimate_se: float | None) -> dict[str, Any]:
+        share = {"One year / ultimate": year.se / ultimate_se} if ultimate_se else {}
+        return {
+            "One-year error": year.se,
+            "Capital at 99.5%": analysis.capital_of(year),
+            "Error to ultimate": ultimate_se,
+            **share,
+        }
+
+    periods = analysis.periods_a_year()
+    suffix = "" if periods == 1 else f", one {analysis.triangle().grain} only"
+    views = {
+        f"Merz-Wüthrich{suffix}": lambda: row(analysis.one_year(), analysis.mack().se),
+        "Re-reserving": lambda: row(analysis.rereserving(periods), analysis.mack().se),
+    }
+    if gluck is not None and (year := gluck.one_year) is not None:
+        views[f"Gluck{suffix}"] = lambda: row(year, gluck.se)
+    return Table(
+        analysis.money.label("How far the reserve can move in a year"),
+        _rows(views, "Method"),
+        {"One year / ultimate": PERCENT},
+    )
+
+
+def regimes(analysis: ReservingAnalysis, *, of_company: bool) -> Table:
+    found = [analysis.standard_formula(regime, of_company=of_company) for regime in REGIMES]
+    rows = [(each.volume, each.sigma, each.scr) for each in found]
+    frame = pd.DataFrame(rows, pd.Index(REGIMES.values(), name="Regime"), ["Volume", "Deviation", "Capital"])
+    title = f"Premium and reserve risk of {'the company' if of_company else 'this triangle'}"
+    return Table(
+        analysis.money.label(title),
+        frame,
+        {"Deviation": RATE},
+        note=f"{SOURCE}, articles 115 to 117. {found[-1].warnings[0]}",
+    )
+
+
+def by_segment(analysis: ReservingAnalysis, *, of_company: bool) -> Table:
+    regime = analysis.assumptions.regime
+    headers = [
+        "Premium volume",
+        "Reserve volume",
+        "Premium deviation",
+        "Reserve deviation",
+        "Concentration",
+        "Deviation",
+        "Volume",
+        "Capital alone",
+    ]
+    frame = analysis.standard_formula(regime, of_company=of_company).by_segment.set_axis(headers, axis=1)
+    formats = {header: RATE for header in headers if "eviation" in header} | {"Concentration": RATIO}
+    return Table(
+        analysis.money.label(f"{REGIMES[regime]} by segment"),
+        frame.rename(index=SEGMENTS).rename_axis("Segment"),
+        formats,
+    )
+
+
+def own_deviations(analysis: ReservingAnalysis, gluck: GluckReserves | None) -> Table:
+    segment, regime, tri = analysis.solvency_segment(), analysis.assumptions.regime, analysis.triangle()
+
+    def row(found: Usp) -> dict[str, Any]:
+        return {
+            "Own": found.own_sigma,
+            "Credibility": found.credibility,
+            "Standard": found.standard_sigma,
+            "Blended": found.sigma,
+        }
+
+    def ratio(error: Callable[[], float], reserve: Callable[[], float]) -> Callable[[], dict[str, Any]]:
+        years = len(tri.origins) // analysis.periods_a_year()
+        return lambda: row(blend(relative_error(error(), reserve()), segment, regime, years))
+
+    def history() -> dict[str, Any]:
+        if not analysis.has("run_off"):
+            raise InputError("This needs a run-off history. Add it under Data.")
+        with blaming(table="run_off"):
+            return row(usp(analysis.table("run_off"), segment, regime=regime))
+
+    views = {
+        "Run-off history (method 1)": history,
+        f"Merz-Wüthrich / chain ladder (method {2 if regime == 'current' else 3})": lambda: row(
+            usp(analysis.triangles().get("paid", tri), segment, regime=regime)
+        ),
+        "Your one-year error / best estimate (QIS5 method 2)": ratio(
+            lambda: analysis.whole_year().se, analysis.best_estimate
+        ),
+    }
+    if gluck is not None and (year := gluck.one_year) is not None and analysis.periods_a_year() == 1:
+        views["Gluck / chain ladder (not regulatory)"] = ratio(lambda: year.se, lambda: analysis.distribution().mean)
+        views["Gluck / best estimate (not regulatory)"] = ratio(lambda: year.se, analysis.best_estimate)
+    note = (
+        f"{SOURCE}, annex XVII. The triangle's regulatory method takes the plain chain ladder, without your judgement."
+    )
+    return Table("The undertaking's own deviation for reserve risk", _rows(views, "From"), default=RATE, note=note)
+
+
+def risk_margin(analysis: ReservingAnalysis) -> Table:
+    frame = analysis.risk_margin().set_axis(["Best estimate", "Capital", "Weight", "Discounted cost"], axis=1)
+    frame = with_total(frame.rename_axis("Year"), dict.fromkeys(frame.columns[:-1], float("nan")))
+    note = (
+        f"Of reserve risk alone. {SOURCE}, articles 37 to 39; from 30 January 2027, Directive (EU) 2025/2 and "
+        "Regulation (EU) 2026/269."
+    )
+    return Table(analysis.money.label("Risk margin by year"), frame, {"Weight": PERCENT}, note=note, total=True)
+
+
+def margin_sentence(analysis: ReservingAnalysis) -> str:
+    money, best, margin = analysis.money, analysis.best_estimate(), float(analysis.risk_margin()["cost"].sum())
+    basis = "discounted" if analysis.has_curve() else "not discounted, for want of a rate"
+    when = f" at {day}" if (day := analysis.valuation_date()) else ""
+    return (
+        f"The best estimate{when} is {money(best)}, {basis}. At a cost of capital of "
+        f"{plain_percent(analysis.margin_terms()[0])} the risk margin is {money(margin)}, making "
+        f"{money(best + margin)}."
+    )
+
+
+def _rows(views: Mapping[str, Callable[[], dict[str, Any]]], name: str) -> pd.DataFrame:
+    """One that cannot be computed says why."""
+    rows = []
+    for build in views.values():
+        try:
+            rows.append(build())
+        except InputError as error:
+            rows.append({"Why not": str(error)})
+    frame = pd.DataFrame(rows, pd.Index(list(views), name=name))
+    return frame[sorted(frame.columns, key=lambda header: header == "Why not")]
