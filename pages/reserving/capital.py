@@ -85,7 +85,7 @@ def _standard_formula(page: Page[ReservingAnalysis]) -> None:
             page, capital.regimes(analysis, of_company=of_company), capital.by_segment(analysis, of_company=of_company)
         )
     else:
-        caption("Choose this triangle's Solvency II segment.")
+        st.info("Choose this triangle's Solvency II segment.")
     if not of_company:
         _premium_parts(page)
     if analysis.assumptions.regime == "qis5":
@@ -128,7 +128,7 @@ def _own(page: Page[ReservingAnalysis]) -> None:
     analysis = page.analysis
     _controls(page, "regime", "solvency_segment")
     if analysis.assumptions.solvency_segment is None:
-        caption("Choose this triangle's Solvency II segment.")
+        st.info("Choose this triangle's Solvency II segment.")
         return
     show(page, capital.own_deviations(analysis, _gluck(page, analysis.gluck)))
     if analysis.assumptions.regime == "qis5":

@@ -59,7 +59,7 @@ def _parameters(page: Page[ReservingAnalysis], model: InflationModel) -> None:
     frame = pd.DataFrame(
         {
             "Parameter": [trends.PARAMETERS[name] for name in names],
-            "Fitted": [f"{fitted[name]:.4g}" if fitted else "" for name in names],
+            "Fitted": [trends.significant(fitted[name]) if fitted else "" for name in names],
             "Typed": [own.get(name, np.nan) for name in names],
         }
     )

@@ -14,7 +14,7 @@ from workbench.areas.reserving.tables import review
 from workbench.formats import amounts
 from workbench.study.state import Study
 from workbench.ui import controls
-from workbench.ui.display import on_demand, show, side_by_side
+from workbench.ui.display import on_demand, show, show_table, side_by_side
 from workbench.ui.grid import grid
 from workbench.ui.page import Page
 from workbench.ui.refusals import guard
@@ -47,7 +47,7 @@ def all_segments(page: Page[ReservingAnalysis]) -> None:
         if is_live
         else on_demand(page, "Test and back-test every segment", analysis.segment_reviews, chosen)
     )
-    show(page, review.segments(analysis, reviews))
+    show_table(page, review.segments(analysis, reviews), width="content")
     controls.control(page, "correlation", width=260)
 
 

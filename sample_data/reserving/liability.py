@@ -14,6 +14,7 @@ SEED = 0  # chosen as an illustration: on this draw the stability test rejects, 
 
 _SIZE = 15
 _ORIGINS = pd.Index(range(2011, 2011 + _SIZE), name="Accident year")
+_PRICED_LOSS_RATIOS = (0.52 * 1.065 ** np.arange(_SIZE)).round(3)  # they rise, but more slowly than the true ones
 _PAID_ON_OUTSTANDING, _PERSISTENCE, _OFFSETTING = 0.8, 0.8, 0.5
 _PAID_DISPERSION, _OUTSTANDING_DISPERSION, _OPENING_DISPERSION = 15, 40, 250
 
@@ -29,7 +30,7 @@ def simulate(rng: np.random.Generator) -> Sample:
     tables = {
         "claims": _as_known(truth["paid"]),
         "incurred": _as_known(truth["incurred"]),
-        "premium": pd.DataFrame({"Accident year": _ORIGINS, "Earned premium": premium.round().astype(int)}),
+        "premium": pd.DataFrame({"Accident year": _ORIGINS, "Earned premium": premium.round().astype(int), "Prior loss ratio": _PRICED_LOSS_RATIOS}),
         "inflation": economy.inflation(),
         "yield_curve": economy.yield_curve(),
         "volumes": economy.volumes(),

@@ -24,10 +24,14 @@ def test_every_tab_and_view(data):
         app.upload("claims", "mine.csv", data)
     else:
         app.set("selectbox", "sample", RESERVING.samples[data].title)
+    app.workspace.change(app.workspace.study.revise(gluck_sims=100, n_sims=500))
     for tab, selector in VIEWS.items():
         app.tab(tab)
         for _ in app.each_view(selector) if selector else [app]:
-            assert len(app.figures) == 5 and (app.charts or app.at.dataframe or app.at.error)
+            for button in [each for each in app.at.button if ".run." in (each.key or "")]:
+                button.click()
+                app.run()
+            assert len(app.figures) == 5 and (app.charts or app.at.dataframe or app.at.error or app.at.info)
     assert app.set("segmented_control", "view", "underwriter").charts
 
 

@@ -91,6 +91,5 @@ def test_its_interval_covers_a_known_truth_where_macks_does_not():
             [(each.reserve / truth, each.quantile(0.05) < truth < each.quantile(0.95)) for each in (ours, mack(paid))]
         )
     (ratio, coverage), (ladder_ratio, ladder_coverage) = np.mean(outcomes, axis=0)
-    print(ratio, np.std(outcomes, axis=0)[0, 0], coverage, ladder_ratio, ladder_coverage)
     assert (ratio, np.std(outcomes, axis=0)[0, 0], ladder_ratio) == approx((1, 0.03, 0.89), abs=0.01)
     assert coverage == approx(0.9, abs=0.045) and ladder_coverage < 0.1  # two binomial errors

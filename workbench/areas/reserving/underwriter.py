@@ -36,14 +36,6 @@ def levers(analysis: ReservingAnalysis) -> list[Lever]:
     tri, ways = analysis.triangle(), _ways(analysis)
     return [
         Lever(
-            "selection",
-            "What the estimate relies on",
-            chosen.selection,
-            list(ways),
-            lambda rule: ways.get(rule, SELECTIONS[rule]),
-            "The method behind the reserve (méthode retenue).",
-        ),
-        Lever(
             "tail",
             "Tail: growth beyond the history",
             chosen.tail,
@@ -58,6 +50,14 @@ def levers(analysis: ReservingAnalysis) -> list[Lever]:
             analysis.averaging_windows(),
             lambda last: "All" if last is None else f"Last {last}",
             "Fewer follow recent changes, and rest on less data (nombre d'années retenues).",
+        ),
+        Lever(
+            "selection",
+            "What the estimate relies on",
+            chosen.selection,
+            list(ways),
+            lambda rule: ways.get(rule, SELECTIONS[rule]),
+            "The method behind the reserve (méthode retenue).",
         ),
         confidence,
     ]

@@ -93,8 +93,8 @@ class ReservingAnalysis(BookAnalysis):
         if abs(own.mean - self.selection().reserve) > max(_FAR * own.se, 1e-6 * abs(own.mean)):
             source = METHODS[self.assumptions.error_method]
             yield Serious(
-                f"The selected reserve is over {_FAR} standard errors from {source}'s own, {self.money(own.mean)}: the "
-                "choice of method matters more than the error shows. Compare them under Methods and Back-test."
+                f"The selected reserve is far from {source}'s, {self.money(own.mean)}. The choice of method matters "
+                "more than the range shows."
             )
 
     def choices(self, name: str) -> Sequence[Any] | None:

@@ -57,6 +57,11 @@ _CHECKS = {
 }
 
 
+def significant(value: float) -> str:
+    """Four digits, and never an exponent."""
+    return np.format_float_positional(value, 4, fractional=False, trim="-")
+
+
 def estimates(analysis: ReservingAnalysis, found: pd.DataFrame, title: str) -> Table:
     names = [
         f"{_TERMS.get(term, f'{term.upper()} from age')} {analysis.place_name(term, start)}"
@@ -130,7 +135,7 @@ def inflation_models(analysis: ReservingAnalysis) -> Table:
     for model, name in INFLATION_MODELS.items():
         try:
             words = "; ".join(
-                f"{PARAMETERS[key]} {value:.4g}" for key, value in analysis.inflation_model(model).parameters.items()
+                f"{PARAMETERS[key].split(', ')[-1]} = {significant(value)}" for key, value in analysis.inflation_model(model).parameters.items()
             )
             rows[name] = (np.nan if (aic := analysis.fitted_inflation(model).aic) is None else aic, words)
         except InputError as error:
