@@ -6,6 +6,7 @@ from engine.reserving.diagnostics import Diagnostics, diagnose
 from engine.reserving.inflation.models import Inflation, fit_inflation
 from engine.reserving.intake.build import triangle
 from engine.reserving.intake.schemas import SCHEMAS
+from engine.reserving.link_ratio_bootstrap import mack_bootstrap
 from engine.reserving.mack_error import mack
 from engine.reserving.methods import estimate
 from engine.reserving.odp_bootstrap import bootstrap
@@ -37,6 +38,7 @@ __all__ = [
     "gluck",
     "interpolate",
     "mack",
+    "mack_bootstrap",
     "one_year",
     "standard_formula",
     "triangle",

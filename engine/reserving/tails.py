@@ -74,7 +74,9 @@ def tail_factor(tail: Tail, factors: Floats, warnings: list[str]) -> float:
                 )
             )
         if not _USUAL_TAILS[0] <= check_number(tail, "tail", above=0) <= _USUAL_TAILS[1]:
-            warnings.append(Serious(f"A tail factor of {tail:g} multiplies every ultimate by it. For 5% more, type 1.05."))
+            warnings.append(
+                Serious(f"A tail factor of {tail:g} multiplies every ultimate by it. For 5% more, type 1.05.")
+            )
         return float(tail)
     fit = fit_tail(factors, tail)
     rest = np.log(fit.factors(fit.first_step + _PERIODS + np.arange(_PERIODS))).sum()

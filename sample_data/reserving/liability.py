@@ -30,7 +30,13 @@ def simulate(rng: np.random.Generator) -> Sample:
     tables = {
         "claims": _as_known(truth["paid"]),
         "incurred": _as_known(truth["incurred"]),
-        "premium": pd.DataFrame({"Accident year": _ORIGINS, "Earned premium": premium.round().astype(int), "Prior loss ratio": _PRICED_LOSS_RATIOS}),
+        "premium": pd.DataFrame(
+            {
+                "Accident year": _ORIGINS,
+                "Earned premium": premium.round().astype(int),
+                "Prior loss ratio": _PRICED_LOSS_RATIOS,
+            }
+        ),
         "inflation": economy.inflation(),
         "yield_curve": economy.yield_curve(),
         "volumes": economy.volumes(),

@@ -2,18 +2,18 @@
 
 import time
 import tracemalloc
-from pathlib import Path
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from engine.reserving import bootstrap, gluck, mack, triangle
+from sample_data.reserving import generate
+from tests.benchmarks.measure import Row, cpu_seconds, duration, faster, within
 from workbench.areas.reserving import AREA
 from workbench.study.sources import Source
 from workbench.study.state import Study
-from sample_data.reserving import generate
-from tests.benchmarks.measure import Row, cpu_seconds, duration, faster, within
 
 
 def synthetic(size):
@@ -81,18 +81,41 @@ def _trend_rows():
     peer = cpu_seconds(lambda: sm.GLM(model.amounts[0], model.shared, sm.families.Poisson(), model.offset).fit(), 30)
     breaks = {name: found[name] for name in ("breaks", "outstanding_breaks")}
     ours = cpu_seconds(lambda: gluck(paid, incurred, premium=premium, **breaks), 3) / 2000
-    yield within("A Gluck replicate with its refits, 15 x 15", ours, "one statsmodels fit of model P", peer, at_most=0.3)
+    yield within(
+        "A Gluck replicate with its refits, 15 x 15", ours, "one statsmodels fit of model P", peer, at_most=0.3
+    )
     seconds = cpu_seconds(lambda: gluck(paid, incurred, premium=premium, n_sims=0))
-    yield Row("Automatic breaks, 15 x 15", duration(seconds), "", f"{seconds / peer:.0f} such fits", "about 0.5 s", seconds < 0.5)
+    yield Row(
+        "Automatic breaks, 15 x 15",
+        duration(seconds),
+        "",
+        f"{seconds / peer:.0f} such fits",
+        "about 0.5 s",
+        seconds < 0.5,
+    )
 
     wide = synthetic(40)
-    paid, incurred = triangle(wide), triangle(wide + np.outer(4e5 * 1.03 ** np.arange(40), 0.88 ** np.arange(40)) * np.random.default_rng(1).gamma(50, 0.02, (40, 40)))
+    paid, incurred = (
+        triangle(wide),
+        triangle(
+            wide
+            + np.outer(4e5 * 1.03 ** np.arange(40), 0.88 ** np.arange(40))
+            * np.random.default_rng(1).gamma(50, 0.02, (40, 40))
+        ),
+    )
     tracemalloc.start()
     start = time.process_time()
     gluck(paid, incurred)
     seconds, peak = time.process_time() - start, tracemalloc.get_traced_memory()[1] / 2**20
     tracemalloc.stop()
-    yield Row("Gluck, breaks and 2,000, 40 x 40", duration(seconds), "", f"{peak:.0f} MB allocated", "under 500 MB", peak < 500)
+    yield Row(
+        "Gluck, breaks and 2,000, 40 x 40",
+        duration(seconds),
+        "",
+        f"{peak:.0f} MB allocated",
+        "under 500 MB",
+        peak < 500,
+    )
 
 
 def _schedule_p(path):

@@ -31,7 +31,7 @@ def test_pin_move_compare_undo_and_reset():
 
 def test_the_underwriter_view_shares_the_study():
     app = App("reserving", view="underwriter")
-    assert (len(app.at.select_slider), len(app.charts), len(app.at.tabs)) == (3, 2, 0)
+    assert (len(app.at.select_slider), len(app.charts), len(app.at.tabs)) == (4, 2, 0)
     app.set("select_slider", "tail.slider", "+1%").set("segmented_control", "view", "analysis")
     assert app.widget("text_input", "tail").value == "1.01"
 

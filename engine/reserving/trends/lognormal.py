@@ -38,8 +38,8 @@ def christophides(tri: Triangle) -> Reserves:
     need_one_age_a_period(tri, "Christophides' model")
     used = _positive_increments(tri)
     rows, ages = np.flatnonzero(used.any(axis=1)), np.flatnonzero(used.any(axis=0))
-    row, age = np.indices(used.shape)
-    design = np.concatenate([row[..., None] == rows, age[..., None] == ages[1:]], axis=-1).astype(float)
+    places = np.indices(used.shape)[..., None]
+    design = np.concatenate([places[0] == rows, places[1] == ages[1:]], axis=-1).astype(float)
     if used.sum() <= design.shape[-1] or not has_full_rank(design[used]):
         raise InputError("Too few increments are positive for a level by origin and by age. Use another method.")
     terms = [*(("origin", at) for at in tri.offsets[rows].tolist()), *(("age", at) for at in ages[1:].tolist())]
@@ -97,7 +97,7 @@ class LogFit:
 
     @cached_property
     def coefficients(self) -> Floats:
-        return np.linalg.lstsq(self.design[self.used], self._logs)[0]
+        return np.asarray(np.linalg.lstsq(self.design[self.used], self._logs)[0], float)
 
     @cached_property
     def variance(self) -> float:

@@ -80,7 +80,10 @@ def test_barrie_hibberts_likelihood_is_that_of_its_paths():
     truth = PRESETS["barrie_hibbert"]
     paths = Inflation("barrie_hibbert", truth).simulate(100, 20_000)
     assert np.cov(paths[:, -4:].T)[0] == approx(_autocovariances(*list(truth.values())[1:], 4), rel=0.04)
-    assert fit_inflation(paths[0], model="barrie_hibbert").parameters["v"] == approx(truth["v"], rel=0.25)
+    # The parameters are weakly identified; the variance of a year's change, which they imply, is not.
+    fitted = fit_inflation(paths[0], model="barrie_hibbert").parameters
+    variance, covariance = _autocovariances(*list(fitted.values())[1:], 2)
+    assert 2 * (variance - covariance) == approx(np.diff(paths[0]).var(), rel=0.05)
 
 
 @pytest.mark.parametrize("rates", [[0.02, 0.03] * 4, [0.02] * 12, [2.0, 3.0, 2.5] * 4, [0.02, np.nan] * 6])

@@ -8,9 +8,9 @@ from engine import InputError, Serious
 from engine.tables import to_csv
 from tests.workbench.books import RESERVING, TAYLOR_ASHE, own_study, reserve
 from workbench.areas.reserving import tables
-from workbench.study.archive import open_study
-from workbench.areas.reserving.tables import review
 from workbench.areas.reserving.comparison import Comparison
+from workbench.areas.reserving.tables import review
+from workbench.study.archive import open_study
 from workbench.study.sources import Source
 from workbench.study.state import Study
 
@@ -73,7 +73,11 @@ def test_the_default_selection_weights_and_overrides():
     analysis = study.analyse()
     ladder, premiums = (analysis.result(each).by_origin["reserve"] for each in ("chain_ladder", "cape_cod"))
     assert reserve(study) == approx(ladder[:-3].sum() + premiums[-3:].sum())  # 43%, 24% and 6% developed
-    typed = study.revise(selection="chain_ladder", weights=[(2009, "cape_cod", 3), (2009, "chain_ladder", 1)], overrides=[(1997, 130_000)])
+    typed = study.revise(
+        selection="chain_ladder",
+        weights=[(2009, "cape_cod", 3), (2009, "chain_ladder", 1)],
+        overrides=[(1997, 130_000)],
+    )
     expected = 920_682 + 0.75 * (premiums - ladder)[2009] + 130_000 - 123_373
     assert (reserve(typed), typed.analyse().cash_flows().sum()) == approx((expected, expected), abs=1)
     assert any("origin 1990" in each for each in study.revise(overrides=[(1990, 1)]).analyse().warnings())
@@ -87,7 +91,10 @@ def test_loss_ratios_of_the_premium_table_come_before_the_typed_one():
 
 
 def test_a_file_of_several_segments_gives_their_total_and_a_row_for_each():
-    parts = [INDEMNITY.assign(GRCODE=code, LOB=line, paid=scale * INDEMNITY["paid"]) for code, line, scale in ((1, "A", 1), (2, "A", 2), (2, "B", 0))]
+    parts = [
+        INDEMNITY.assign(GRCODE=code, LOB=line, paid=scale * INDEMNITY["paid"])
+        for code, line, scale in ((1, "A", 1), (2, "A", 2), (2, "B", 0))
+    ]
     study = own_study(pd.concat(parts)).revise(selection="chain_ladder")
     values, rows = study.analyse().headline().values, review.segments(study.analyse(), None).frame
     assert (values["reserve"], values["se"]) == approx((3 * 920_682, 116_841 * (1 + 4 + 2 * 0.25 * 2) ** 0.5), abs=2)

@@ -24,9 +24,10 @@ _FAR = 2  # standard errors
 
 class ReservingAnalysis(BookAnalysis):
     def headline(self) -> Headline:
+        whole = self.is_whole_book()
         if self.has("premium"):
             self.table("premium")  # a file that the user gave is never passed over
-        spread, money, whole = self.selected_distribution(), self.money, self.is_whole_book()
+        spread, money = self.selected_distribution(), self.money
         share = f" It is {PERCENT(spread.se / spread.mean)} of the reserve." if spread.mean > 0 else ""
         law = "simulations" if spread.samples is not None else "lognormal law" if spread.mean > 0 else "normal law"
         source = METHODS[self.assumptions.error_method]

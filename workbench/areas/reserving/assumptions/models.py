@@ -333,6 +333,5 @@ class ModelAssumptions(LinkRatioAssumptions):
             percent=True,
             minimum=0,
             maximum=1,
-            material=True,
         ),
     )

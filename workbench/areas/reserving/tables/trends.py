@@ -135,7 +135,8 @@ def inflation_models(analysis: ReservingAnalysis) -> Table:
     for model, name in INFLATION_MODELS.items():
         try:
             words = "; ".join(
-                f"{PARAMETERS[key].split(', ')[-1]} = {significant(value)}" for key, value in analysis.inflation_model(model).parameters.items()
+                f"{PARAMETERS[key].split(', ')[-1]} = {significant(value)}"
+                for key, value in analysis.inflation_model(model).parameters.items()
             )
             rows[name] = (np.nan if (aic := analysis.fitted_inflation(model).aic) is None else aic, words)
         except InputError as error:
