@@ -55,8 +55,8 @@ def test_a_refusal_comes_with_the_control_that_mends_it():
         b"origin,lag,cost,line\n"
         + b"".join(b"%b,A\n%b,B\n" % (row, row) for row in b"1,1,10 1,2,20 2,1,10 2,2,22 3,1,10".split()),
     )
-    app.set("selectbox", "segment.2", "B").set("selectbox", "claims.map.paid", "cost")
-    assert app.figures["Reserve"] == "11.00"
+    assert app.set("selectbox", "claims.map.paid", "cost").figures["Reserve"] == "22.00"
+    assert app.set("selectbox", "segment", "B").figures["Reserve"] == "11.00"
 
 
 def test_the_bootstrap_offers_interpolation_and_a_button_when_it_is_long():

@@ -66,7 +66,12 @@ class MethodAnalysis(LinkRatioAnalysis):
             return explicit_inflation(
                 self.filled(tri), self.price_index(), self.future_inflation(), project=self._in_real_terms
             )
-        found = self.gluck_point() if method == "gluck" else estimate(tri, method, **self._options(method, tri))
+        try:
+            found = self.gluck_point() if method == "gluck" else estimate(tri, method, **self._options(method, tri))
+        except InputError as error:
+            if method == "barnett_zehnwirth" and error.option == "breaks":  # on the page, those are Gluck's
+                error.option = "lognormal_breaks"
+            raise
         return found if "tail" in options_of(method) else self._with_tail(method, tri, found)
 
     def with_error(self, method: str) -> Reserves:
