@@ -33,7 +33,7 @@ RETURN_PERIODS = (10, 20, 50, 100, 200, 250, 500, 1000)
 CAPITAL_PERIOD = 200
 MOST_YEARS = 5_000_000
 _YEARS_PER_PERIOD = 10
-_MOST_EXACT_CELLS, _CELLS = 8192, 4096
+_MOST_EXACT_CELLS, _MOST_CELLS = 8192, 5000
 _OCCURRENCES_AT_ONCE = 128
 
 
@@ -145,8 +145,9 @@ class _Book:
         self._top = float(sum(tower.reinsured[-1] for tower in self.towers))
         exact = common_cells(np.concatenate([tower.reinsured for tower in self.towers]), self._top)
         self._exact = exact <= _MOST_EXACT_CELLS or len(treaties) == 1
-        self._cells = exact if exact <= _MOST_EXACT_CELLS else _CELLS
-        positions = [tower.reinsured * self._cells / self._top for tower in self.towers]
+        self._step = self._top / exact if exact <= _MOST_EXACT_CELLS else _round_step(self._top / _MOST_CELLS)
+        self._cells = math.ceil(self._top / self._step - 1e-6)
+        positions = [tower.reinsured / self._step for tower in self.towers]
         self._to_book = [sharing(each, min(math.ceil(each[-1]), self._cells)) for each in positions]
         self._loss_rates = np.zeros(self._cells + 1)
 
@@ -195,7 +196,7 @@ class _Book:
             losses, places = np.unique(np.append(0.0, self.towers[0].reinsured), return_inverse=True)
             rates = totals(places, np.append(0.0, self._cost_rates[0]))
         else:
-            losses, rates = np.arange(self._cells + 1) * self._top / self._cells, self._loss_rates
+            losses, rates = np.minimum(np.arange(self._cells + 1) * self._step, self._top), self._loss_rates
         above = np.append(np.cumsum(rates[:0:-1])[::-1], 0.0)
         return pd.DataFrame({"loss": losses, "probability": np.abs(np.expm1(-above))})
 
@@ -204,9 +205,10 @@ class _Book:
         for name, treaty, tower in zip(treaty_names(self._treaties), self._treaties, self.towers, strict=True):
             own = [*treaty.warnings, *self._catalogue.warnings_for(treaty), *tower.warnings]
             warnings += [type(warning)(f"{name}: {warning}") for warning in own]
-        step = self._top / self._cells
-        if not self._exact and (oep < 50 * step).any():
-            warnings.append(f"Losses from one event are read in steps of {figure(step)}, which blurs the small ones.")
+        if not self._exact and (oep < 50 * self._step).any():
+            warnings.append(
+                f"Losses from one event are read in steps of {figure(self._step)}, which blurs the small ones."
+            )
         return warnings
 
     def _tally(self, treaty: int, occurrences: Ints, laws: Floats) -> None:
@@ -226,6 +228,12 @@ class _Book:
         book = widened(book, max(book.shape[1], joined.shape[1]))
         book[hit] = widened(joined, book.shape[1])
         return book
+
+
+def _round_step(least: float) -> float:
+    """Round losses fall exactly on the multiples of a round step."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(each * power for each in (1, 2, 2.5, 5, 10) if each * power >= least)
 
 
 def _value_at_risk(years: Floats, period: float) -> float:

@@ -14,7 +14,7 @@ from engine.errors import InputError, Serious, blaming
 
 # Half the 95% quantile of the chi-square law with one degree of freedom.
 DROP_95 = 1.920729410347062
-_LOG_D = np.linspace(math.log(1e-6), math.log(1e10), 161)
+_LOG_D = np.linspace(math.log(1e-6), math.log(1e10), 401)
 
 
 @dataclass(frozen=True, eq=False)

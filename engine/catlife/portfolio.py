@@ -194,8 +194,8 @@ def _warnings(rows: pd.DataFrame, blocks: tuple[Block, ...]) -> tuple[str, ...]:
     if unsited := [quoted(block.name) for block in blocks if block.is_group and block.max_concentration is None]:
         warnings.append(
             Serious(
-                f"No largest site is given for {listed(unsited)}, so one event can hit all the lives together. "
-                "Give the most lives at one site."
+                f"No largest site is given for {listed(unsited)}, so all the lives are taken to be at one site. That "
+                "can move the price far, either way. Give the most lives at one site."
             )
         )
     if ignored := [quoted(block.name) for block in blocks if not block.is_group and block.max_concentration]:

@@ -1,6 +1,6 @@
 """The price of each layer: first what every event cedes, then the annual terms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -108,9 +108,12 @@ def event_losses(
     grids = {grid_for(blocks, treaty.layers): everything} if one_grid else tower_grids(blocks, treaty.layers)
     found: dict[int, LayerEvents] = {}
     for done, (grid, positions) in enumerate(grids.items()):
-        if progress:
-            progress(done / len(grids), "Working out the cost of each event")
-        layers, cautions = _on_grid(seen, treaty, model, grid, [treaty.layers[each] for each in positions])
+
+        def report(fraction: float, done: int = done) -> None:
+            if progress:
+                progress((done + fraction) / len(grids), "Working out the cost of each event")
+
+        layers, cautions = _on_grid(seen, treaty, model, grid, [treaty.layers[each] for each in positions], report)
         found |= dict(zip(positions, layers, strict=True))
         warnings += [*cautions, *grid_warnings(grid)]
     warnings += [
@@ -175,7 +178,12 @@ def _layer_row(layer: Layer, events: LayerEvents, year: LayerPrice, loading: flo
 
 
 def _on_grid(
-    catalogue: Catalogue, treaty: Treaty, model: Model, grid: Grid, layers: Sequence[Layer]
+    catalogue: Catalogue,
+    treaty: Treaty,
+    model: Model,
+    grid: Grid,
+    layers: Sequence[Layer],
+    report: Callable[[float], None],
 ) -> tuple[list[LayerEvents], list[str]]:
     if catalogue.events.empty:
         return [LayerEvents(*[np.zeros(0)] * 5) for _ in layers], []
@@ -186,6 +194,8 @@ def _on_grid(
     payoffs = np.concatenate([parts, parts**2, parts > 0]).T
     moments, rates = np.zeros((len(kinds), payoffs.shape[1])), np.zeros(grid.cells + 1)
     for rows in cost.batches():
+        if rows[0]:  # a single batch is over before a bar could show
+            report(rows[0] / len(kinds))
         laws = cost.laws(rows)
         moments[rows] = laws @ payoffs[: laws.shape[1]]
         rates[: laws.shape[1]] += kind_rates[rows] @ laws

@@ -15,6 +15,7 @@ from engine.catlife.victims import POLICY_TYPES, beta_binomial
 from engine.checks import check_choice, check_number
 from engine.errors import InputError
 from engine.losses import Layer
+from engine.prose import counted
 
 TAILS = ("lump", "drop")
 MOST_DEATHS = 1_000_000
@@ -58,8 +59,16 @@ class Accidents:
         check_number(min_deaths, "min_deaths", minimum=1, maximum=self.max_deaths, whole=True, label="Least deaths")
         deaths = np.arange(int(min_deaths), int(self.max_deaths) + 1)
         ids, rates = [f"strickler-{size}" for size in deaths.tolist()], self.rates(population)[deaths - 1]
+        names = [f"Accident with {counted(size, 'death')}" for size in deaths.tolist()]
         return pd.DataFrame(
-            {"event_id": ids, "rate": rates, "deaths": deaths, "peril": "Accident", "source": "strickler"}
+            {
+                "event_id": ids,
+                "rate": rates,
+                "deaths": deaths,
+                "peril": "Accident",
+                "source": "strickler",
+                "name": names,
+            }
         )
 
 

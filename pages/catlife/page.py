@@ -26,6 +26,10 @@ def sidebar(page: Page[CatLifeAnalysis]) -> None:
     with suppress(InputError):  # without a portfolio the other controls must still show
         if page.analysis.cedants():
             controls.control(page, "cedant")
+        if terms := page.analysis.written_terms():
+            controls.button(
+                page, "written_terms", "Take its terms from the treaties", lambda study: study.revise(**terms)
+            )
     st.subheader("Assumptions", anchor=False)
     editors.layers(page, annual_terms=False)
     controls.control(page, "min_victims")

@@ -87,6 +87,10 @@ def test_a_portfolio_of_several_cedants_is_the_book():
     analysis = study.analyse()
     assert [block.lives for block in analysis.portfolio().blocks] == [640_000]
     assert len(analysis.accumulation().contributions) == 7
+    on_its_terms = study.revise(**analysis.written_terms()).analyse()
+    assert "sidebar's terms" in analysis.warnings()[0] and not on_its_terms.warnings()
+    ours = analysis.accumulation().contributions.loc["Harbour Life", "expected_loss"]
+    assert 0.35 * on_its_terms.headline().values["expected_loss"] == approx(ours)
     with pytest.raises(InputError, match="no cedant"):
         premium(study.revise(cedant="Nobody"))
 

@@ -104,7 +104,7 @@ _SAMPLES = {
             "pricing_year": world.PRICING_YEAR,
             "scenarios": [Scenario(*each) for each in world.SCENARIOS],
             "ratio": world.MASS_ACCIDENT_RATIO,
-            "share": 0.3,
+            "share": 0.1,
         },
     ),
     "french": SampleSpec(

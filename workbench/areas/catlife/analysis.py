@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, divide
-from engine.catlife.drivers import costliest_events, loss_by
-from engine.catlife.history import SMALL_ACCIDENTS
+from engine.catlife.drivers import event_contributions, loss_by
 from engine.catlife.inputs import country_code
 from engine.errors import InputError, Serious
 from engine.prose import quoted
@@ -103,10 +102,10 @@ class CatLifeAnalysis(BookStages):
             premium,
             Figure(
                 "loaded_rate_on_line",
-                "Premium over limit",
+                "Loaded rate on line",
                 premium.value / layers["limit"].sum(),
                 RATE,
-                "The rate on line (taux de prime sur portée).",
+                "The premium over the limits (taux de prime sur portée).",
             ),
             Figure("claim_period", "Years between claims", first, YEARS, "On average (période de retour).", "good"),
             Figure(
@@ -134,6 +133,10 @@ class CatLifeAnalysis(BookStages):
             )
         if chosen.group_double_count and any(block.is_group for block in blocks):
             yield Serious("Group lives are drawn twice, as in the thesis, which doubles their expected victims.")
+        if any(getattr(chosen, name) != value for name, value in self.written_terms().items()):
+            yield Serious(
+                "This price is for the sidebar's terms, which differ from this cedant's in the table of treaties."
+            )
         if not self.has("treaties"):
             elsewhere = [
                 each.name for each in chosen.scenarios if country_code(each.country) not in (None, self.country())
@@ -217,16 +220,14 @@ class CatLifeAnalysis(BookStages):
             return "No event of the catalogue reaches the layers."
         sizes = loss_by(losses, "size").sum(axis=1) / total
         text = f"Events of {sizes.idxmax().lower()} deaths bring {SHARE(sizes.max())} of the expected loss"
-        event = costliest_events(losses, 1).iloc[0]
-        if event["expected_loss"] > _DOMINANT_EVENT * total and len(losses.events) > 1:
-            name = event["event_id"] if pd.isna(event["name"]) else event["name"]
-            return f"{text}, and one event alone, {quoted(name)}, brings {SHARE(event['expected_loss'] / total)}."
-        perils = loss_by(losses, "peril").sum(axis=1) / total
-        return (
-            f"{text}; the costliest peril is {perils.index[0]}, with {SHARE(perils.iloc[0])}."
-            if len(perils) > 1 and perils.index[0] != SMALL_ACCIDENTS
-            else f"{text}."
-        )
+        top = int(np.argmax([each.retention for each in self.assumptions.layers]))
+        parts = event_contributions(losses)[top]
+        if len(parts) > 1 and parts.max() > _DOMINANT_EVENT * parts.sum():
+            event = losses.events.iloc[int(parts.argmax())]
+            name = quoted(event["event_id"] if pd.isna(event["name"]) else event["name"])
+            whose = "the top layer's" if len(losses.layers) > 1 else "it"
+            return f"{text}, and one event, {name}, brings {SHARE(parts.max() / parts.sum())} of {whose}."
+        return f"{text}."
 
 
 def return_periods(rates: Any) -> Floats:

@@ -1,6 +1,9 @@
 """The stages that put the treaty in its book."""
 
 from abc import ABC
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 
@@ -12,8 +15,10 @@ from engine.catlife.solvency import StandardFormula, standard_formula
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError, Serious
 from engine.prose import listed
+from engine.tables.headers import fold
 from workbench.areas.catlife.events import Events
 from workbench.areas.catlife.pricing import PricingStages
+from workbench.areas.catlife.terms import LayerTerms
 from workbench.study.stages import stage, stage_keeping
 
 THIS_TREATY = "This treaty"
@@ -32,6 +37,16 @@ class BookStages(PricingStages, ABC):
         """Whether the table of treaties already has this cedant, whose terms there then stand."""
         return self.cedant() is not None
 
+    def written_terms(self) -> dict[str, Any]:
+        """This cedant's terms in the table of treaties, as assumptions. Empty if it has none that can be read."""
+        with suppress(InputError):  # the book shows the refusal
+            for treaty in self.written() if self.is_written() else ():
+                if fold(treaty.name) == fold(self.cedant() or ""):
+                    layers = tuple(LayerTerms(**asdict(each)) for each in treaty.layers)
+                    terms = {"layers": layers, "population": treaty.population, "min_victims": treaty.min_victims}
+                    return terms | ({"country": treaty.country} if treaty.country else {})
+        return {}
+
     @stage_keeping(2)
     def book(self) -> list[Treaty]:
         """A treaty without a country is in the cedant's, and the other way round."""
@@ -42,7 +57,8 @@ class BookStages(PricingStages, ABC):
             raise InputError("The book is empty. Give this treaty a share above 0, or add treaties.", option="share")
         countries = sorted({each.country for each in treaties if each.country})
         home = self.country() or next(iter(countries), None)
-        if self.country() is None and len(countries) > 1 and not all(each.country for each in treaties):
+        placed = all(each.country for each in treaties) and all(each.country for each in self.assumptions.scenarios)
+        if self.country() is None and len(countries) > 1 and not placed:
             raise InputError(f"The treaties are in {listed(countries)}. Give this cedant's country.", option="country")
         return [each if each.country else each.varied(country=home) for each in treaties]
 

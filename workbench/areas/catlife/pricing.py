@@ -99,7 +99,7 @@ class PricingStages(EventStages, ABC):
         if self.event_source() == "catalogue":
             self.own_catalogue().seen_by(treaty)  # its refusals cite the file's own rows
         start = time.perf_counter()
-        found = event_losses(catalogue, treaty, self.model(method))
+        found = event_losses(catalogue, treaty, self.model(method), progress=self.progress)
         return found, time.perf_counter() - start
 
     @stage
@@ -214,10 +214,15 @@ class PricingStages(EventStages, ABC):
                 yield "Credibility", plain_percent(credibility), {"credibility": credibility}
 
     def _reporting(self, items: list[Any], text: str) -> Iterator[Any]:
+        progress = self.progress
         for done, item in enumerate(items):
-            if self.progress:
-                self.progress(done / len(items), text)
-            yield item
+            if progress:
+                progress(done / len(items), text)
+            self.progress = None  # each price would start the bar again
+            try:
+                yield item
+            finally:
+                self.progress = progress
 
 
 def _bounded(d_factor: float) -> float:

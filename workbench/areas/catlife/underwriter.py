@@ -65,8 +65,7 @@ def levers(analysis: CatLifeAnalysis) -> list[Lever]:
             chosen.d_factor,
             list(_CLUSTERING),
             _clustering,
-            "How much the insured are together when an event strikes: more gives fewer claims, and larger ones "
-            "(concentration).",
+            "How often several insured persons are hit by the same event (concentration).",
         ),
     ]
 

@@ -12,7 +12,7 @@ from workbench.areas.catlife.analysis import CatLifeAnalysis
 from workbench.areas.catlife.charts.common import log_axis, stacked_bars
 from workbench.areas.catlife.tables.inputs import built
 from workbench.areas.catlife.terms import brief
-from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, Spec, axis, chart, label_axis
+from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, Spec, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import band, line, points, rule, thinned
 
 _BAND_EDGES = np.sort(np.outer(10.0 ** np.arange(-6, 13), [1, 2.5, 5]).ravel())
@@ -33,14 +33,11 @@ def profile(analysis: CatLifeAnalysis, *, amounts: bool) -> go.Figure:
     frame = _few_series(rows.groupby(["band", "block"])["value"].sum().unstack(fill_value=0))
     frame = frame.reindex(range(frame.index.min(), frame.index.max() + 1), fill_value=0)
     frame.index = [f"≤ {brief(_BAND_EDGES[min(each, len(_BAND_EDGES) - 1)])}" for each in frame.index]
-    title, y = (
-        ("Where the sums insured are", analysis.money.label("Total sums"))
-        if amounts
-        else ("Where the lives are", "Lives")
-    )
-    return chart(
-        title, stacked_bars(frame), label_axis(analysis.money.label("Sum insured per life")), axis(y), barmode="stack"
-    )
+    title, y = "Where the lives are", axis("Lives")
+    if amounts:
+        title, y, frame = "Where the sums insured are", percent_axis("Share of all sums"), frame / frame.sum().sum()
+    x = label_axis(analysis.money.label("Sum insured per life"))
+    return chart(title, stacked_bars(frame), x, y, barmode="stack")
 
 
 def by_year(analysis: CatLifeAnalysis, *, deaths: bool) -> go.Figure:
@@ -78,7 +75,7 @@ def return_periods(analysis: CatLifeAnalysis) -> go.Figure:
                     analysis.tail_fit(analysis.country(), population).catalogue, "Fitted tail", GREEN, dash="dot"
                 )
             )
-    y = log_axis("Return period (years)")
+    y = log_axis("Return period (years)", range=[-2, 5])
     return chart("How often an event kills so many or more", traces, log_axis("Deaths"), y, height=440)
 
 
@@ -87,7 +84,10 @@ def tail_qq(fit: TailFit) -> go.Figure:
     ends = [qq.min().min(), qq.max().max()]
     traces = [line(ends, ends, colour=GREY, dash="dash"), points(qq["expected"], qq["observed"])]
     return chart(
-        "A good fit follows the diagonal", traces, log_axis("Deaths under the fit"), log_axis("Deaths observed")
+        "A good fit follows the diagonal",
+        traces,
+        log_axis("Deaths under the fit", fine=True),
+        log_axis("Deaths observed", fine=True),
     )
 
 

@@ -47,13 +47,19 @@ class OneEvent:
 
     def sentence(self) -> str:
         law = one_event.count_law(self.block, self.treaty.population, self.model, self.victims)
-        parts = listed(
-            f"{counted(row.number, 'part')} of {COUNT(row.victims)} with d = {d_words(row.d)}"
-            for row in self.parts.itertuples()
+        parts = self.parts
+        split = listed(
+            f"{COUNT(row.number)} of {counted(row.victims, 'victim')} (d = {d_words(row.d)})"
+            for row in parts.itertuples()
+        )
+        how = (
+            f"The event falls into independent parts: {split}"
+            if parts["number"].sum() > 1
+            else f"For this event d is {d_words(parts['d'].iloc[0])}"
         )
         return (
-            f"This block insures {RATE(self.share)} of the population. The event falls into {parts}. It hits "
-            f"{d_words(float(law @ np.arange(len(law))))} of these lives on average, and none with a chance of "
+            f"This block insures {RATE(self.share)} of the population. {how}. It hits "
+            f"{d_words(float(law @ np.arange(len(law))))} of its lives on average, and none with a chance of "
             f"{RATE(law[0])}."
         )
 
@@ -127,6 +133,8 @@ class OneEvent:
 def likelihood(fit: ConcentrationFit) -> go.Figure:
     profile = (fit.profile - fit.loglik)[lambda drop: drop > -12]
     marks = [rule(y=-DROP_95, label="95% interval", colour=GREY)]
-    ticks = np.sort(np.outer(10.0 ** np.arange(-6, 11), [1, 2, 5] if len(profile) < 40 else [1]).ravel())
-    x, y = log_axis("Concentration d", tickvals=ticks), axis("Log-likelihood, less its highest")
+    x, y = (
+        log_axis("Concentration d", fine=profile.index[-1] < 1e3 * profile.index[0]),
+        axis("Log-likelihood, less its highest"),
+    )
     return chart("Which d the past events support", [line(profile.index, profile)], x, y, shapes=marks)

@@ -101,25 +101,16 @@ def drivers(analysis: CatLifeAnalysis, feature: str) -> go.Figure:
 
 
 def tornado(analysis: CatLifeAnalysis, cases: pd.DataFrame) -> go.Figure:
-    cases = cases.assign(side=cases.groupby("driver").cumcount())
     order = cases["change"].abs().groupby(cases["driver"]).max().sort_values().index
-    traces = [
-        bars(
-            rows["change"],
-            rows["driver"],
-            "",
-            tone,
-            orientation="h",
-            text=rows["case"],
-            textposition="outside",
-            cliponaxis=False,
-        )
-        for (_, rows), tone in zip(cases.groupby("side"), (BLUE, ORANGE), strict=False)
-    ]
+    cases = cases.iloc[np.argsort(-cases["change"].abs().to_numpy())]  # a short bar is drawn over a long one
+    tones = np.where(cases["change"] > 0, ORANGE, BLUE).tolist()
+    labels = {"text": cases["case"], "textposition": "outside", "cliponaxis": False}
+    traces = [bars(cases["change"], cases["driver"], "", tones, orientation="h", **labels)]
+    traces[0]["marker"]["line"] = {"color": "white", "width": 1.5}
     room = 1.25 * cases["change"].abs().max() or 1
     x = axis(analysis.money.label("Change in the pure premium of all layers"), range=[-room, room], hoverformat=",.0f")
     y = label_axis(categoryorder="array", categoryarray=list(order))
-    return chart("What the price hangs on most", traces, x, y, barmode="group", height=400)
+    return chart("What the price hangs on most", traces, x, y, barmode="overlay", height=400)
 
 
 def comparison(found: pd.DataFrame) -> go.Figure:

@@ -6,7 +6,7 @@ import pandas as pd
 from engine.catlife import drivers
 from engine.catlife.events import read_catalogue
 from engine.catlife.pricing import event_losses
-from engine.catlife.studies import gaps
+from engine.catlife.studies import EXACT, gaps
 from sample_data.catlife import generate
 from workbench.areas.catlife.analysis import YEARS, CatLifeAnalysis, return_periods
 from workbench.exhibits import Table, with_total
@@ -137,7 +137,7 @@ def against_truth(analysis: CatLifeAnalysis) -> Table:
 
 def comparison(analysis: CatLifeAnalysis, found: pd.DataFrame, *, timed: bool) -> Table:
     losses = _numbered(found.drop(columns="seconds"))
-    frame = pd.concat([losses, _gap_columns(losses / losses.iloc[0].replace(0, np.nan) - 1)], axis=1)
+    frame = pd.concat([losses, _gap_columns((losses / losses.iloc[0].replace(0, np.nan) - 1).iloc[1:])], axis=1)
     if timed:
         frame["Seconds"] = found["seconds"]
     note = (
@@ -151,7 +151,7 @@ def comparison(analysis: CatLifeAnalysis, found: pd.DataFrame, *, timed: bool) -
 
 
 def thesis_study(analysis: CatLifeAnalysis, name: str, found: pd.DataFrame) -> Table:
-    frame = pd.concat([_numbered(found), _gap_columns(gaps(found))], axis=1)
+    frame = pd.concat([_numbered(found), _gap_columns(gaps(found).drop(index=EXACT, level="method"))], axis=1)
     formats = {header: GAP for header in frame if header.startswith("Gap")}
     note = "Expected loss before annual terms. Gaps are to the exact price of the same case."
     return Table(analysis.money.label(STUDIES[name][0]), frame.rename_axis(["Case", "Method"]), formats, note=note)
