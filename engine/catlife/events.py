@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Bools, Ints, divide
+from engine.arrays import Bools, Floats, Ints, divide
 from engine.catlife.inputs import canonical, country_code, half_up, numbers, one_spelling, refuse_rows
+from engine.catlife.lattice import totals
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError, Serious, blaming
 from engine.losses.inputs import figure
@@ -14,6 +15,7 @@ from engine.prose import listed, quoted
 from engine.tables.headers import fold
 
 COLUMNS = ["event_id", "rate", "deaths", "disabled", "peril", "country", "source", "name"]
+_EVERY_SIZE_TO, _CLASS_WIDTH = 200, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,16 @@ def read_catalogue(table: pd.DataFrame | Catalogue) -> Catalogue:
         events["peril"] = one_spelling(events["peril"])
         events["event_id"] = identified(events)
     return Catalogue(events[COLUMNS])
+
+
+def in_classes(sizes: Ints, rates: Floats) -> tuple[Ints, Floats]:
+    """Above 200, ascending sizes merge into classes 2% wide, at their mean size. The last size stays apart."""
+    steps = np.floor(np.log(sizes / (_EVERY_SIZE_TO + 1)) / np.log1p(_CLASS_WIDTH)).astype(np.int64)
+    classes = np.where(sizes <= _EVERY_SIZE_TO, sizes, _EVERY_SIZE_TO + 1 + steps)
+    classes[-1] += 1
+    merged = totals(classes, rates)
+    means = totals(classes, rates * sizes)[merged > 0] / merged[merged > 0]
+    return half_up(means).astype(np.int64), merged[merged > 0]
 
 
 def countries_of(table: pd.DataFrame) -> pd.Series:

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from engine.arrays import Floats
+from engine.catlife.events import in_classes
 from engine.catlife.lattice import folded
 from engine.catlife.treaty import Treaty
 from engine.catlife.victims import POLICY_TYPES, beta_binomial
@@ -55,10 +56,14 @@ class Accidents:
             exactly[last - 1] = exactly[last - 1 :].sum() + remainder
         return np.asarray(exactly[:last] * population / 1e6)
 
-    def catalogue(self, population: float, min_deaths: int = 1) -> pd.DataFrame:
+    def catalogue(self, population: float, min_deaths: int = 1, *, classes: bool = False) -> pd.DataFrame:
+        """`classes` merges the large sizes, which makes a price some ten times quicker."""
         check_number(min_deaths, "min_deaths", minimum=1, maximum=self.max_deaths, whole=True, label="Least deaths")
         deaths = np.arange(int(min_deaths), int(self.max_deaths) + 1)
-        ids, rates = [f"strickler-{size}" for size in deaths.tolist()], self.rates(population)[deaths - 1]
+        rates = self.rates(population)[deaths - 1]
+        if classes:
+            deaths, rates = in_classes(deaths, rates)
+        ids = [f"strickler-{size}" for size in deaths.tolist()]
         names = [f"Accident with {counted(size, 'death')}" for size in deaths.tolist()]
         return pd.DataFrame(
             {

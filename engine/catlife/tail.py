@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from engine.arrays import Floats
+from engine.catlife.events import in_classes
 from engine.catlife.inputs import half_up
 from engine.catlife.victims import MOST_VICTIMS
 from engine.checks import check_number
@@ -18,7 +19,6 @@ from engine.losses.inputs import as_amounts, figure
 from engine.prose import counted
 
 FEWEST_EVENTS, _FEW_EVENTS = 10, 30
-_EVERY_SIZE_TO, _CLASS_WIDTH = 200, 0.02
 _SHAPES = (-0.5, 5.0)
 
 
@@ -72,14 +72,10 @@ def tail_catalogue(law: GeneralizedPareto, rate: float, max_deaths: int) -> pd.D
     """Every size up to 200, then classes 2% wide at their mean size, and all that is left on `max_deaths`."""
     sizes = np.arange(int(law.threshold), max_deaths + 1)
     chances = -np.diff(np.asarray(law.sf(sizes)), append=0)
-    steps = np.floor(np.log(sizes / (_EVERY_SIZE_TO + 1)) / math.log1p(_CLASS_WIDTH)).astype(np.int64)
-    classes = np.where(sizes <= _EVERY_SIZE_TO, sizes, _EVERY_SIZE_TO + 1 + steps)
-    classes[-1] = classes[-1] + 1
-    totals = np.bincount(classes, chances)
-    deaths = half_up(np.bincount(classes, chances * sizes)[totals > 0] / totals[totals > 0]).astype(np.int64)
+    deaths, chances = in_classes(sizes, chances)
     ids = [f"tail-{size}" for size in deaths.tolist()]
     return pd.DataFrame(
-        {"event_id": ids, "rate": rate * totals[totals > 0], "deaths": deaths, "peril": "Fitted tail", "source": "tail"}
+        {"event_id": ids, "rate": rate * chances, "deaths": deaths, "peril": "Fitted tail", "source": "tail"}
     )
 
 

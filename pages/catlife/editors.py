@@ -12,6 +12,7 @@ from engine.errors import InputError
 from engine.tables import Field
 from workbench.areas.catlife.analysis import CatLifeAnalysis
 from workbench.areas.catlife.terms import SCENARIO_PERIODS, Indicator, LayerTerms, Scenario
+from workbench.study.codec import hints_of
 from workbench.study.state import Study
 from workbench.ui import controls
 from workbench.ui.grid import grid
@@ -92,7 +93,7 @@ def indicators(page: Page[CatLifeAnalysis]) -> None:
 def row_of(page: Page[CatLifeAnalysis], *names: str, width: int = 190) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for name in names:
-            is_switch = isinstance(getattr(page.study.assumptions, name), bool)
+            is_switch = hints_of(page.area.assumptions)[name] is bool
             controls.control(page, name, width="content" if is_switch else width)
 
 

@@ -38,7 +38,7 @@ def render(page: Page[CatLifeAnalysis]) -> None:
 
 def _overview(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
-    editors.row_of(page, "a", "b", "max_deaths", "tail")
+    editors.row_of(page, "a", "b", "max_deaths", "tail", *["size_classes"] * analysis.applies("size_classes"))
     show(page, charts.return_periods(analysis))
     if analysis.sample == "book" and analysis.event_source() == "history" and analysis.country() == COUNTRY:
         show(page, prices.against_truth(analysis))

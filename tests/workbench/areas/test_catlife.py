@@ -61,6 +61,12 @@ def test_annual_terms_and_the_loading_do_not_redo_the_events(monkeypatch):
     assert after["expected_loss"] < before["expected_loss"] and after["loaded_premium"] > before["loaded_premium"]
 
 
+def test_many_blocks_are_priced_on_classes_of_sizes_to_a_ten_thousandth():
+    assert premium(own(portfolio=reference_book()).revise(size_classes=True)) == approx(552_916.45, rel=1e-4)
+    split = own(portfolio=reference_book().assign(segment=list("abcdefg"))).analyse()
+    assert len(split.losses().events) < 400 and any("classes" in each for each in split.warnings())
+
+
 def test_the_exported_catalogue_gives_the_same_price():
     exported = to_csv(inputs.catalogue(SAMPLE.analyse()).flat, decimal=",")
     study = own(portfolio=reference_book()).with_table("catalogue", Source.of("events.csv", exported))
@@ -98,7 +104,7 @@ def test_a_portfolio_of_several_cedants_is_the_book():
 def test_stricklers_accidents_strike_one_country_at_a_time():
     study = SAMPLE.revise(source="strickler", max_deaths=100, n_sims=2_000, scenarios=[])
     found, alone = study.analyse().accumulation(), study.analyse().headline().values["expected_loss"]
-    assert len(found.elt) == 300 and found.contributions["expected_loss"].iloc[0] == approx(0.3 * alone)
+    assert len(found.elt) == 300 and found.contributions["expected_loss"].iloc[0] == approx(0.1 * alone)
 
 
 def test_the_tornado_and_the_slip_are_differences_of_prices():

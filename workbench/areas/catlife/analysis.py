@@ -198,6 +198,7 @@ class CatLifeAnalysis(BookStages):
                 "a": source == "strickler" or (source == "history" and self.assumptions.small_events),
                 "tail_threshold": source == "history" and self.assumptions.fitted_tail,
                 "tail_max_deaths": source == "history" and self.assumptions.fitted_tail,
+                "size_classes": source == "strickler",
                 "large_event": False,
             }.get(name, True)
         return True

@@ -219,6 +219,14 @@ class CatLifeAssumptions(Assumptions):
             {"lump": "Count as the largest", "drop": "Are left out"},
         ),
     )
+    size_classes: bool | None = assumption(
+        None,
+        About(
+            "Sizes over 200 deaths",
+            "Classes 2% wide are ten times quicker. Automatic takes them for over four blocks (classes de taille).",
+            {None: "Automatic", False: "One by one", True: "In classes"},
+        ),
+    )
     first_year: int | None = assumption(
         None,
         _year(

@@ -1,6 +1,6 @@
 """The first stages of the analysis: from the user's history, catalogue or nothing, to a country's events."""
 
-from abc import ABC
+from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass
 from datetime import date
 
@@ -11,6 +11,7 @@ from engine.catlife.emdat import EXCLUDED, EmdatHistory, is_emdat, read_emdat
 from engine.catlife.events import COLUMNS, Catalogue, countries_of, read_catalogue
 from engine.catlife.history import BuiltCatalogue, build_catalogue, population_table, read_history
 from engine.catlife.inputs import country_code
+from engine.catlife.portfolio import Portfolio
 from engine.catlife.strickler import Accidents
 from engine.catlife.tail import TailFit, fit_tail, threshold_stability
 from engine.errors import InputError, Serious
@@ -24,6 +25,8 @@ from workbench.study.stages import stage
 
 EMDAT_FIRST_YEAR = 2000
 _POPULATIONS_AGREE = 0.03
+_BLOCKS_ON_EVERY_SIZE = 4
+_IN_CLASSES = "For speed, Strickler's accidents of over 200 deaths are merged into classes 2% wide."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,13 @@ class Events:
 
 
 class EventStages(Analysis[CatLifeAssumptions], ABC):
+    @abstractmethod
+    def portfolio(self) -> Portfolio: ...
+
+    def in_classes(self) -> bool:
+        chosen = self.assumptions.size_classes
+        return len(self.portfolio().blocks) > _BLOCKS_ON_EVERY_SIZE if chosen is None else chosen
+
     def event_source(self) -> Source:
         automatic: Source = "catalogue" if self.has("catalogue") else "history" if self.has("history") else "strickler"
         return self.assumptions.source or automatic
@@ -97,9 +107,9 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
         elif source == "history":
             rows, warnings = self._from_history(country, population)
         else:
-            rows = self.accidents(population).catalogue(population)
+            rows = self.accidents(population).catalogue(population, classes=self.in_classes())
             rows = rows.assign(event_id=rows["event_id"] + (f"-{country}" if country else ""), country=country)
-            warnings = [self._on_strickler()]
+            warnings = [self._on_strickler(), *[_IN_CLASSES] * self.in_classes()]
         if (scenarios := self._scenarios(country, population)) is not None:
             rows = pd.concat([rows, scenarios], ignore_index=True)
         return Events(Catalogue(_typed(rows)), tuple(warnings))
