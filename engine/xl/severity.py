@@ -18,7 +18,9 @@ def tail_study(amounts: Floats, threshold: float, complete: float) -> pd.DataFra
     """The tail table from `threshold` up to the 11th largest claim, with `simulated`: the mean excess of a Pareto
     sample with the size and index of the claims above `complete`."""
     top = max(amounts.size - 1 - _LEAST_ABOVE, 0)
-    levels = np.unique([threshold, *np.sort(amounts)[np.linspace(0, top, _ROWS).astype(int)[1:] if top else []]])
+    # Evenly spaced ranks alone would cross the whole far tail in a step or two.
+    ranks = np.append(np.linspace(0, top, _ROWS), top + 1 - np.geomspace(1, top + 1, _ROWS // 3)).round().astype(int)
+    levels = np.unique([threshold, *np.sort(amounts)[ranks[ranks > 0]]])
     table = tail_table(amounts, thresholds=levels)
     start = max(complete, threshold) if (amounts > complete).sum() > 1 else threshold
     drawn = fit_law(amounts, "pareto", threshold=start).sample(int((amounts > start).sum()))

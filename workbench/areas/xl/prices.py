@@ -50,8 +50,11 @@ class PriceAnalysis(HistoryAnalysis):
         """The file's or, without one, two layers at the scale of the claims as they were listed."""
         if self.has("programme"):
             return read_programme(self.table("programme"))
-        amounts = self.listing().incurred[-1]
-        start = round_amounts(float(np.quantile(amounts[amounts > 0], 0.85)) if amounts.any() else 1.0, 0)[0]
+        listing = self.listing()
+        amounts = listing.incurred[-1][listing.incurred[-1] > 0]
+        # About three claims a year reach the first layer.
+        level = max(0.85, 1 - 3 * len(np.unique(listing.accident_years)) / max(amounts.size, 1))
+        start = round_amounts(float(np.quantile(amounts, level)) if amounts.size else 1.0, 0)[0]
         return Cover(start, start), Cover(3 * start, 2 * start)
 
     def covers(self) -> tuple[Cover, ...]:

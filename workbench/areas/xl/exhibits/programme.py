@@ -8,7 +8,20 @@ import plotly.graph_objects as go
 from engine.xl.burning import layer_name
 from workbench.areas.xl.analysis import XlAnalysis
 from workbench.areas.xl.exhibits.common import money_axis, year_labels
-from workbench.charts.theme import BLUE, GREY, INK, LIGHT, ORANGE, PALETTE, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import (
+    BLUE,
+    GREY,
+    INK,
+    LIGHT,
+    ORANGE,
+    PALETTE,
+    RED,
+    Spec,
+    axis,
+    chart,
+    label_axis,
+    percent_axis,
+)
 from workbench.charts.traces import bars, line, points, rule, thinned
 from workbench.exhibits import Table, with_total
 from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO
@@ -17,9 +30,10 @@ from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO
 def _ceiling(analysis: XlAnalysis) -> float:
     """Where the drawings stop."""
     tops = [
-        each.retention + each.limit if each.limit < math.inf else 1.5 * each.retention for each in analysis.covers()
+        each.retention + each.limit if each.limit < math.inf else 1.5 * (each.retention or 1)
+        for each in analysis.covers()
     ]
-    return 1.1 * max(*tops, float(analysis.experience().ultimates.max(initial=0)))
+    return 1.3 * max(tops)
 
 
 def tower(analysis: XlAnalysis) -> go.Figure:
@@ -32,8 +46,12 @@ def tower(analysis: XlAnalysis) -> go.Figure:
         traces.append(bars([0], [height], name, colour, base=cover.retention, width=0.8, hoverinfo="text", **label))
     ultimates = analysis.experience().ultimates
     largest = ultimates[thinned(ultimates, 2_000)]
-    spread = np.random.default_rng(0).uniform(0.55, 0.95, largest.size)
+    spread, beyond = np.random.default_rng(0).uniform(0.55, 0.95, largest.size), largest > ceiling
     traces.append(points(spread, largest, "As-if claims", INK, size=4, hoverinfo="y"))
+    if beyond.any():
+        marks: Spec = {"customdata": largest[beyond], "hovertemplate": "%{customdata:,.4~r}<extra></extra>"}
+        edge = np.full(beyond.sum(), 0.98 * ceiling)
+        traces.append(points(spread[beyond], edge, "Larger still", RED, symbol="triangle-up", **marks))
     x, y = axis(visible=False, range=[-0.5, 1]), money_axis(analysis, "Claim, from the ground up", range=[0, ceiling])
     return chart("Which layers past claims would have reached", traces, x, y, barmode="overlay", height=440)
 

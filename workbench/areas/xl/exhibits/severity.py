@@ -41,6 +41,7 @@ def _against_threshold(
         *more,
     ]
     marks = [rule(x=analysis.threshold(), label="Threshold", colour=INK)]
+    marks[0]["label"]["xanchor"] = "left"  # it often stands at the plot's edge
     return chart(title, traces, money_axis(analysis, "Threshold", rangemode="tozero"), y, shapes=marks)
 
 
