@@ -10,8 +10,7 @@ import pandas as pd
 from engine.arrays import Bools, Floats
 from engine.errors import InputError, Serious
 from engine.losses import Layer
-from engine.reserving import Reserves, Triangle, chain_ladder, mack
-from engine.reserving.link_ratio_bootstrap import mack_bootstrap
+from engine.reserving import Reserves, Triangle, chain_ladder, mack, mack_bootstrap
 from engine.xl.burning import complete_years, layer_losses, project, recover
 from engine.xl.clause import IndexClause, stability
 from engine.xl.development import to_ultimate
