@@ -1,5 +1,6 @@
 """The two tables, checked and turned into arrays. Nothing here depends on the rules."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,7 @@ from engine.tables.headers import fold
 
 _YES_OR_NO = dict.fromkeys(("1", "true", "vrai", "yes", "y", "oui", "o", "x", "ida"), 1.0)
 _YES_OR_NO |= dict.fromkeys(("0", "false", "faux", "no", "n", "non"), 0.0) | {"": np.nan}
+_MOST_CONTRACTS = 3  # that one accident is taken to involve
 _LONGEST_YEAR = 1.01  # a leap year counted in 365ths
 
 
@@ -129,7 +131,9 @@ def _claims(table: pd.DataFrame, ids: pd.Index, warnings: list[str]) -> Claims:
         dates = rows.dates("loss_date")
     years, dates = _accident_years(rows, dates)
     contract = _claimants(rows.table["contract_id"], ids)
-    claims = Claims(rows.table, np.arange(len(table)), contract, years, _costs(rows, warnings), _flags(rows), dates)
+    claims = Claims(
+        rows.table, np.arange(len(table)), contract, years, _costs(rows, warnings), _flags(rows, warnings), dates
+    )
     return _merged(claims, warnings) if "claim_id" in rows.table and _has_repeats(rows.table["claim_id"]) else claims
 
 
@@ -151,10 +155,15 @@ def _has_repeats(numbers: pd.Series) -> bool:
     return bool(numbers.nunique() < numbers.count())
 
 
+def _holds_dates(column: pd.Series) -> bool:
+    first = cell_text(column.iloc[0]) if len(column) else ""
+    return column.dtype.kind == "M" or bool(re.fullmatch(r"\d{8}|\d+[-/.]\d+[-/.]\d+", first))
+
+
 def _accident_years(rows: Rows, dates: Stamps) -> tuple[Ints, Stamps]:
     if "year" not in rows.table and "loss_date" not in rows.table:
         raise InputError("The claims need an accident year or a date of loss.", column="year", option="mapping")
-    if "year" in rows.table and rows.table["year"].dtype.kind == "M":
+    if "year" in rows.table and _holds_dates(rows.table["year"]):
         dates = rows.dates("year")
         years = np.full(len(dates), np.nan)
     else:
@@ -173,10 +182,10 @@ def _costs(rows: Rows, warnings: list[str]) -> Floats:
         if head in rows.table:
             values = rows.numbers(head)
             np.copyto(costs[position], values, where=~np.isnan(values))
-    if not has_heads:
+    if "amount" in rows.table and not costs.any():
         costs[-1] = np.nan_to_num(rows.numbers("amount"))
         warnings.append("The claims have a single amount. It is read as own damage, for development and inflation.")
-    elif apart := int((np.abs(rows.numbers("amount") - costs.sum(axis=0)) > 1).sum()):
+    elif "amount" in rows.table and (apart := int((np.abs(rows.numbers("amount") - costs.sum(axis=0)) > 1).sum())):
         warnings.append(
             Serious(
                 f"In {counted(apart, 'claim')} the heads of cost do not add up to the column "
@@ -186,28 +195,56 @@ def _costs(rows: Rows, warnings: list[str]) -> Floats:
     return costs
 
 
-def _flags(rows: Rows) -> Floats:
+def _flags(rows: Rows, warnings: list[str]) -> Floats:
     if "is_flat" not in rows.table:
         return np.full(len(rows.table), np.nan)
     codes, words = pd.factorize(rows.table["is_flat"], use_na_sentinel=False)
     flags = np.array([_YES_OR_NO.get(fold(cell_text(word)), -1.0) for word in words], float)[codes]
-    rows.refuse(flags < 0, "is_flat", "The flat-rate mark is neither yes nor no")
-    return flags
+    if unclear := int((flags < 0).sum()):
+        warnings.append(f"The flat-rate mark is neither yes nor no in {counted(unclear, 'row')}: their cost decides.")
+    return np.where(flags < 0, np.nan, flags)
 
 
 def _merged(claims: Claims, warnings: list[str]) -> Claims:
     """Rows that share a claim number, in one contract and year, are one claim."""
-    number, distinct = pd.factorize(claims.source["claim_id"])
-    blank = number < 0
     contract = pd.factorize(claims.source["contract_id"])[0]
-    number = np.where(blank, len(distinct) + np.cumsum(blank), number)
     place = pd.factorize(contract * (LAST_YEAR + 1) + claims.year)[0]
+    number = _claim_numbers(claims.source["claim_id"], contract, place, warnings)
     claim, keys = pd.factorize(number * len(number) + place)
-    if len(keys) > len(distinct) + blank.sum():
-        warnings.append("Some claim numbers recur under another contract or year, where they count as other claims.")
+    if len(keys) == len(claim):
+        return claims
+    shared = np.bincount(claim)[claim] > 1
+    claims_made = counted(len(np.unique(claim[shared])), "claim")
+    warnings.append(f"{counted(int(shared.sum()), 'row')} that share claim numbers were added into {claims_made}.")
+    lines = pd.DataFrame(claims.costs.T).assign(claim=claim, date=claims.loss_date)[shared & claims.costs.any(axis=0)]
+    if repeats := int(lines.duplicated().sum()):
+        warnings.append(
+            Serious(
+                f"{counted(repeats, 'row repeats', 'rows repeat')} the number, date and amounts of another claim row. "
+                "Each is added to the cost: remove them if two extracts overlap."
+            )
+        )
     first = np.empty(len(keys), np.int64)
     first[claim[::-1]] = claims.row[::-1]
     details = pd.DataFrame({"flat": claims.is_flat, "date": claims.loss_date}).groupby(claim).min()
     costs = np.array([np.bincount(claim, head) for head in claims.costs], float)
     flat, dates = details["flat"].to_numpy(), details["date"].to_numpy()
     return Claims(claims.source, first, claims.contract[first], claims.year[first], costs, flat, dates)
+
+
+def _claim_numbers(column: pd.Series, contract: Ints, place: Ints, warnings: list[str]) -> Ints:
+    """A code per claim number. A blank, or a value found under many contracts, identifies nothing and joins no rows."""
+    number, distinct = pd.factorize(column)
+    blank = np.append(pd.Series(distinct).astype("str").str.strip().eq("").to_numpy(), True)[number]
+    known = number[~blank]
+    contracts = np.bincount(pd.unique(known * len(number) + contract[~blank]) // len(number), minlength=len(distinct))
+    common = np.append(contracts > _MOST_CONTRACTS, False)[number]
+    if pd.Index((number * len(number) + place)[common]).has_duplicates:
+        warnings.append(
+            Serious(
+                f"The claim number {quoted(cell_text(distinct[contracts.argmax()]))} stands under "
+                f"{counted(int(contracts.max()), 'contract')}, so it identifies no claim. Rows with such a number are "
+                "each taken as one claim, and capped apart."
+            )
+        )
+    return np.where(blank | common, len(distinct) + np.arange(len(number)), number)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, divide
-from engine.errors import InputError
+from engine.errors import InputError, Serious
 from engine.fleet.blending import LEVELS, Blend, level_codes
 from engine.fleet.book import read_book
 from engine.fleet.pooling import Pooled, pool
@@ -15,7 +15,7 @@ from engine.fleet.rows import TYPE_NAMES, USAGE_NAMES, Labels, label_key
 from engine.fleet.surcharging import surcharge
 from engine.fleet.weighting import History, mean_cost, weigh
 from engine.fleet.window import Window, open_window
-from engine.prose import quoted
+from engine.prose import listed, quoted
 
 PROSPECT = "Prospect"
 
@@ -61,6 +61,11 @@ def _window(result: Review, history: pd.DataFrame, claims: pd.DataFrame) -> Wind
         raise InputError(f"The book has no fleet of the vehicle type {quoted(name)} to compare the prospect with.")
     book = replace(book, vehicle_type=types, usage=_as_in(book.usage, ours.usage, USAGE_NAMES, extend=True))
     rules = replace(result.rules.without_edits(), drop_unmatched=False)
+    if later := [year for year in book.years if year > result.year]:
+        left_out = (
+            f"The prospect's premium and claims of {listed(later)} are left out: the book is rated on {result.year}."
+        )
+        book = replace(book, warnings=(*book.warnings, Serious(left_out)))
     return open_window(book, rules, result.year, valuation=ours.valuation_year)
 
 

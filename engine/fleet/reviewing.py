@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from engine.arrays import Bools, Floats, Ints, divide
 from engine.checks import finite
 from engine.errors import InputError, Serious
+from engine.fleet import doubts
 from engine.fleet.blending import Blend, blend
 from engine.fleet.book import read_book
 from engine.fleet.pooling import Pooled, pool
@@ -17,9 +18,6 @@ from engine.fleet.rules import ReviewRules
 from engine.fleet.surcharging import Surcharges, Thresholds, surcharge, thresholds
 from engine.fleet.weighting import History, weigh
 from engine.fleet.window import Window, open_window
-
-_LIKELY_RATIOS = (0.1, 3.0)
-_MOST_POOLED = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +51,8 @@ class Review:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.window.warnings, *self._doubts(), *self.blend.warnings, *self.surcharges.warnings)
+        found = (*self.window.warnings, *doubts.about_the_files(self.window), *doubts.about_the_result(self))
+        return (*found, *self.blend.warnings, *self.surcharges.warnings)
 
     @cached_property
     def contracts(self) -> pd.DataFrame:
@@ -119,18 +118,6 @@ class Review:
         keys = {"contract_id": window.ids.array.take(fleet), "year": window.year - age}
         return pd.DataFrame(keys | money | {"ratio": charge / money["as_if_premium"]} | columns, copy=False)
 
-    def _doubts(self) -> list[str]:
-        cost, doubts = float(self.window.cost.sum()), []
-        ratio = cost / self.window.premium.sum()
-        if len(self.window.cost) and not _LIKELY_RATIOS[0] <= ratio <= _LIKELY_RATIOS[1]:
-            doubts.append(
-                f"The whole book has a loss ratio of {ratio:.1%}. Check that premiums and claims are in one unit, "
-                "and that both files are complete."
-            )
-        if cost > 0 and (pooled := 1 - self.pooled.own.sum() / cost) > _MOST_POOLED:
-            doubts.append(f"{pooled:.0%} of the cost is above the caps and shared. Check that the caps suit this book.")
-        return [Serious(doubt) for doubt in doubts]
-
 
 def review(
     contracts: pd.DataFrame, claims: pd.DataFrame, rules: ReviewRules | None = None, *, year: int | None = None
@@ -155,7 +142,11 @@ def rate(window: Window, rules: ReviewRules, pooled: Pooled | None = None) -> Re
     pooled = pooled or pool(window, rules)
     history = weigh(window, pooled.charge, rules)
     blended = blend(window, history, rules)
-    limits = thresholds(window, blended.final, history.weight, rules)
+    try:
+        limits = thresholds(window, blended.final, history.weight, rules)
+    except InputError as error:  # wild ratios from a faulty row are a likelier cause than the tilt
+        causes = [doubt for doubt in doubts.about_the_files(window) if isinstance(doubt, Serious)]
+        raise InputError(" ".join([error.message, *causes[:1]]), option=error.option) from None
     return Review(
         rules, window, pooled, history, blended, limits, surcharge(window, blended.final, limits.values, rules)
     )

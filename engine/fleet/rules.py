@@ -141,6 +141,8 @@ class ReviewRules:
             value = getattr(self, name)
             if not (value is None and name in _OPTIONAL) and not (value == math.inf and name in _UNLIMITED):
                 check_number(value, name, **bounds)
+        for name in ("drop_unmatched", "pool_by_type", "pool_over_window", "rebalance", "equal_weights"):
+            check_choice(getattr(self, name), name, (True, False))
         choices = {"model": Model, "pool_basis": PoolBasis, "frequency_only": FrequencyOnly, "fluctuation": Fluctuation}
         for name, literal in choices.items():
             check_choice(getattr(self, name), name, get_args(literal))
@@ -194,7 +196,9 @@ class ReviewRules:
         self._set("development", {h: _numbers(row, "development", above=0) for h, row in self.development.items()})
         self._set("inflation", {h: check_number(rate, "inflation", above=-1) for h, rate in self.inflation.items()})
         flat = _items(self.flat_amounts, "flat_amounts")
-        self._set("flat_amounts", {year: check_number(amount, "flat_amounts", minimum=0) for year, amount in flat})
+        if not all(str(year).isdigit() for year, _ in flat):
+            raise InputError('"flat_amounts" are given by year, such as 2024.', option="flat_amounts")
+        self._set("flat_amounts", {int(year): check_number(amount, "flat_amounts", minimum=0) for year, amount in flat})
 
     def _settle_edits(self) -> None:
         for name, record in (("claim_edits", ClaimEdit), ("year_edits", YearEdit), ("overrides", Override)):

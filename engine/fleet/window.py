@@ -17,8 +17,6 @@ from engine.fleet.schemas import HEADS
 from engine.prose import counted, listed, quoted
 from engine.tables.cells import cell_text
 
-# A year in which the other years' frequency would give this many claims cannot have none by chance.
-_CLAIMS_MISSED = 10
 _WILD_RATE_CHANGE = 5
 
 
@@ -154,7 +152,6 @@ def open_window(book: Book, rules: ReviewRules, year: int | None = None, *, valu
     arrays = (claims, cell, cost, np.ones(len(cell), bool))
     window = Window(*parts, *arrays, warnings)
     _apply_edits(window, rules, warnings)
-    warnings += _doubts(window)
     return window
 
 
@@ -210,11 +207,17 @@ def _matched(
     )
     if not drop:
         with blaming(table="claims"):
-            raise InputError(
-                f"The claims table has {what}. Add the contracts, or drop the claims.", option="drop_unmatched"
-            )
+            raise InputError(f"The claims table has {what}. {_mend(book, named['id'])}", option="drop_unmatched")
     warnings.append(Serious(f"The review leaves out {what}."))
     return claims.take(np.flatnonzero(matched)), cell[matched]
+
+
+def _mend(book: Book, unmatched: pd.Series) -> str:
+    known = pd.Series(book.ids.astype("str"))
+    unknown = unmatched[~unmatched.isin(known)]
+    if unknown.str.strip().str.lstrip("0").str.lower().isin(known.str.strip().str.lstrip("0").str.lower()).any():
+        return "The two files write some contracts with different leading zeros, spaces or case: write them alike."
+    return "Add the contracts, or drop the claims."
 
 
 def _ultimate_costs(claims: Claims, rules: ReviewRules, year: int, valuation: int) -> Floats:
@@ -248,31 +251,3 @@ def _apply_edits(window: Window, rules: ReviewRules, warnings: list[str]) -> Non
             window.cost[claim], window.counted[claim] = ultimate, ultimate > 0
     if idle:
         warnings.append(Serious(f"Some edits match nothing in the years reviewed, and do nothing: {listed(idle, 4)}."))
-
-
-def _doubts(window: Window) -> list[str]:
-    doubts: list[str] = []
-    cost, present = window.recorded_cost, window.observed
-    odd = {"nil claim": int((cost == 0).sum()), "negative claim": int((cost < 0).sum())}
-    if any(odd.values()):
-        doubts.append(f"The review keeps {listed(counted(count, noun) for noun, count in odd.items() if count)}.")
-    by_year = window.earned.sum(axis=1)
-    if (by_year == 0).any():
-        doubts.append(f"No premium was earned in {listed(sorted(window.years[by_year == 0]))}: the history is short.")
-    claims = np.bincount(window.year - window.claims.year, minlength=len(by_year))
-    silent = (claims == 0) & (by_year * len(cost) > _CLAIMS_MISSED * by_year.sum())
-    if not len(cost):
-        doubts.append(Serious("There is no claim in the years reviewed, so every ratio is 0."))
-    elif silent.any():
-        years = listed(sorted(window.years[silent]))
-        doubts.append(Serious(f"There is premium but no claim in {years}. Check that the claims file covers it."))
-    span = len(present) - present[::-1].argmax(axis=0) - present.argmax(axis=0)
-    counts = {
-        "a year missing between two others, which is skipped and not taken as claim-free": present.any(axis=0)
-        & (window.observations < span),
-        "no earned premium yet, so the group's ratio is used": window.in_force & (window.observations == 0),
-        "a single year of history, so the group's ratio weighs most": window.in_force & (window.observations == 1),
-        "no annual premium, and so the smallest size class": window.in_force & (window.annual_premium == 0),
-    }
-    doubts += [f"{counted(int(n), 'fleet has', 'fleets have')} {what}." for what, m in counts.items() if (n := m.sum())]
-    return doubts

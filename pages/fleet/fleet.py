@@ -13,7 +13,7 @@ from workbench.areas.fleet import letters
 from workbench.areas.fleet.exhibits import fleet, renewal
 from workbench.formats import COUNT, PERCENT
 from workbench.study.state import Study
-from workbench.ui.display import download, rows_height, show
+from workbench.ui.display import download, rows_height, show, show_warnings
 from workbench.ui.grid import grid
 from workbench.ui.refusals import guard
 from workbench.ui.text import caption, escaped
@@ -132,6 +132,7 @@ def _prospect(page: FleetPage) -> None:
     found = analysis.explanation(PROSPECT, analysis.quote())
     if not analysis.has("prospect_claims"):
         st.warning("No claims have been given, so the prospect is rated as claim-free.", icon=":material/warning:")
+    show_warnings(page, analysis.quote().window.warnings)
     _explained(page, analysis.quote(), found)
     _letter(page, found)
     with guard(page):

@@ -199,6 +199,7 @@ def test_bad_tables_are_refused_by_name(change, words):
         {"size_bounds": (5, 4, 6, 7, 8)},
         {"surcharges": (0, 1)},
         {"model": "best"},
+        {"rebalance": "false"},
         {"break_even": 0},
         {"age_weights": ()},
         {"inflation": {"glass": 0.1}},

@@ -179,9 +179,6 @@ class FleetAssumptions(ProcessAssumptions):
         """The engine's rules. A stage that asks for `only` some is not run again when the others move."""
         values: dict[str, Any] = {"caps": {}}
         values |= {name: getattr(self, name) for name in only}
-        if not all(year.isdigit() for year in values.get("flat_amounts", ())):
-            raise InputError("Flat-rate amounts are given by year, such as 2024.", option="flat_amounts")
-        values["flat_amounts"] = {int(year): amount for year, amount in values.get("flat_amounts", {}).items()}
         try:
             return ReviewRules(**values)
         except InputError as error:

@@ -1,0 +1,78 @@
+"""Faults of real extracts that no refusal catches."""
+
+import pandas as pd
+import pytest
+
+from engine import InputError, Serious
+from engine.fleet import ReviewRules, quote, review
+from sample_data.fleet import generate, prospect
+
+BOOK = generate(n_contracts=1_000, seed=1)
+CONTRACTS, CLAIMS = BOOK.contracts, BOOK.claims
+LARGEST = CONTRACTS.query("year == 2023")["earned_premium"].idxmax()
+
+
+def serious(result):
+    return " ".join(warning for warning in result.warnings if isinstance(warning, Serious))
+
+
+def respelt(table):
+    return table.assign(contract_id=table["contract_id"].mask(table["year"] == 2024, "0" + table["contract_id"]))
+
+
+def test_a_sound_book_raises_no_serious_doubt(reviewed):
+    assert serious(review(CONTRACTS, CLAIMS)) == serious(reviewed) == ""
+
+
+@pytest.mark.parametrize(
+    ("contracts", "claims", "words"),
+    [
+        (
+            CONTRACTS.assign(earned_premium=CONTRACTS["earned_premium"].mask(CONTRACTS.index == LARGEST, 9e4)),
+            CLAIMS,
+            "under half",
+        ),
+        (CONTRACTS, CLAIMS[CLAIMS["loss_date"] < "2024-09-01"], "2024 has"),
+        (pd.concat([CONTRACTS, CONTRACTS.query("year == 2024").head(5).assign(year=2025)]), CLAIMS, "only 5 contracts"),
+        (CONTRACTS, pd.concat([CLAIMS, CLAIMS.tail(40)]), "rows repeat"),
+        (
+            CONTRACTS,
+            pd.concat([CLAIMS, CLAIMS.query("year == 2023").head(1).assign(claim_id=1, bodily=-2e5)]),
+            "negative claim",
+        ),
+        (
+            CONTRACTS,
+            pd.concat([CLAIMS, CLAIMS.query("year == 2023").head(1).assign(claim_id=1, bodily=-2e5)]),
+            "alone makes",
+        ),
+        (respelt(CONTRACTS), respelt(CLAIMS), "leading zeros"),
+        (CONTRACTS, CLAIMS.assign(loss_date=CLAIMS["loss_date"] - pd.Timedelta(days=200)), "outside the year"),
+        (CONTRACTS, CLAIMS.assign(claim_id="Collision"), "identifies no claim"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_fault_that_would_mislead_is_named(contracts, claims, words):
+    assert words in serious(review(contracts, claims, ReviewRules(size_tilt=0)))
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [
+        CLAIMS.assign(claim_id=" "),
+        CLAIMS.assign(claim_id=0),
+        CLAIMS.assign(is_flat="Hors IDA"),
+        CLAIMS.assign(year=CLAIMS["loss_date"].dt.strftime("%d/%m/%Y")).drop(columns="loss_date"),
+    ],
+)
+def test_untidy_columns_change_no_ratio(claims):
+    assert review(CONTRACTS, claims).contracts.equals(review(CONTRACTS, CLAIMS).contracts)
+
+
+def test_a_refusal_points_at_leading_zeros():
+    with pytest.raises(InputError, match="leading zeros"):
+        review(CONTRACTS, respelt(CLAIMS))
+
+
+def test_a_quote_says_which_years_it_leaves_out():
+    later = [table.assign(year=table["year"] + 1) for table in prospect().values()]
+    assert "2025 are left out" in serious(quote(review(CONTRACTS, CLAIMS), *later))
