@@ -9,6 +9,7 @@ import pandas as pd
 from engine.arrays import Bools, divide
 from engine.errors import Serious
 from engine.fleet.rows import USAGE_NAMES, label_key
+from engine.fleet.schemas import HEADS
 from engine.fleet.window import Window
 from engine.prose import counted, listed, quoted
 
@@ -152,6 +153,9 @@ def _histories(window: Window) -> Iterator[str]:
     odd = {"nil claim": int((cost == 0).sum()), "negative claim": int((cost < 0).sum())}
     if any(odd.values()):
         yield f"The review keeps {listed(counted(count, noun) for noun, count in odd.items() if count)}."
+    absent = [head for head, costs in zip(HEADS, window.claims.costs, strict=True) if not costs.any()]
+    if absent and len(cost) and "amount" not in window.claims.source:
+        yield f"No claim has any {listed(absent, last='or')} cost. Check that no column is missing."
     if (empty := ~present.any(axis=1)).any():
         yield f"No premium was earned in {listed(sorted(window.years[empty]))}: the history is short."
     span, seen = len(present) - present[::-1].argmax(axis=0) - present.argmax(axis=0), window.observations

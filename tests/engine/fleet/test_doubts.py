@@ -76,3 +76,7 @@ def test_a_refusal_points_at_leading_zeros():
 def test_a_quote_says_which_years_it_leaves_out():
     later = [table.assign(year=table["year"] + 1) for table in prospect().values()]
     assert "2025 are left out" in serious(quote(review(CONTRACTS, CLAIMS), *later))
+
+
+def test_a_missing_head_of_cost_is_mentioned():
+    assert "any bodily cost" in " ".join(review(CONTRACTS, CLAIMS.drop(columns="bodily")).warnings)
