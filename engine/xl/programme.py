@@ -75,6 +75,8 @@ def read_programme(programme: pd.DataFrame, *, in_percent: bool = False) -> tupl
     """`in_percent` says that shares and quoted rates are, where otherwise the table must show it."""
     with blaming(file=programme.attrs.get("name"), table="programme"):
         table = canonical(programme, "programme")
+        if "limit" not in table:
+            raise InputError('No column was recognised as "limit". Choose it.', value="limit", option="mapping")
         table = table.reindex(columns=[*Cover.__annotations__])
         limits, aals = _bounds(table, "limit"), _bounds(table, "aal")
         shares, quotes = (_fractions(table, name, in_percent) for name in _MOST_AS_FRACTIONS)

@@ -1,5 +1,4 @@
 import io
-import re
 
 import openpyxl
 from pytest import approx
@@ -25,7 +24,7 @@ def test_from_a_french_listing_to_a_quote(window):
     assert window.figures()["Expected loss"] == "292.9"  # as in the engine's hand-worked example
 
     window.view("Loadings")
-    window.type(re.compile("^Brokerage"), "12,5")
+    window.type("Brokerage (%)", "12,5")
     assert window.figures()["Commercial premium"] == f"{292.933 / 0.875:.1f}"
     window.click("Confirm")
     assert "To confirm" not in window.text()

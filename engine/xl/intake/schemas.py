@@ -89,7 +89,7 @@ SCHEMAS = {
     "programme": Schema(
         (
             Field("name", "id", _names("layer, nom, tranche"), required=False),
-            Field("limit", "any", _names("portée, cover")),
+            Field("limit", "any", _names("portée, cover"), required=False),  # a blank is unlimited
             Field("retention", "number", _names("priorité, franchise, deductible, attachment"), minimum=0),
             Field(
                 "aad",

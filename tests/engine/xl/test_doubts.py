@@ -109,6 +109,14 @@ def test_quoted_rates_in_percent(header, cell, rate):
     assert read_programme(apply_schema(slip, SCHEMAS["programme"]))[0].quoted_rate == approx(rate)
 
 
+def test_a_blank_limit_is_unlimited_but_a_missing_column_is_not():
+    slip = pd.DataFrame({"Portée": [3, None], "Priorité": [2, 5]})
+    assert [cover.limit for cover in read_programme(as_file(slip, "programme"))] == [3, np.inf]
+    assert read_programme(as_file(slip[1:], "programme"))[0].limit == np.inf
+    with pytest.raises(InputError, match="limit"):
+        read_programme(slip[["Priorité"]])
+
+
 def test_an_aal_given_as_a_multiple_is_flagged():
     assert "must be an amount" in tower_warnings([Layer(1e6, 1e6, aal=2)])[0]
 

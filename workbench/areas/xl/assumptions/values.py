@@ -9,7 +9,7 @@ from engine.losses.inputs import figure
 from engine.prose import listed
 from engine.xl.burning import layer_name
 from engine.xl.programme import Cover, reinstatements_text
-from workbench.formats import PERCENT, RATE, RATIO, plain_number
+from workbench.formats import PERCENT, RATE, RATIO, SPACE, plain_number
 from workbench.study.assumptions import About
 
 Law = Literal["mixed", "pareto", "gpd", "exponential_pareto", "lognormal"]
@@ -70,7 +70,7 @@ DEFAULT_SCENARIOS = tuple(
 
 def cover_text(cover: Cover) -> str:
     terms = [
-        layer_name(cover.layer),
+        layer_name(cover.layer).replace(" ", SPACE),  # so that it never wraps
         f"AAD {figure(cover.aad)}" if cover.aad else "",
         f"AAL {figure(cover.aal)}" if cover.aal < math.inf else "",
         "" if cover.reinstatements is None else f"reinstatements {reinstatements_text(cover.reinstatements)}",
