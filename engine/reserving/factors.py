@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, divide
 from engine.checks import check_choice, check_number
 from engine.errors import InputError, Serious
-from engine.prose import listed
+from engine.prose import counted, listed
 from engine.reserving.triangles import Triangle
 
 Average = Literal["volume", "simple", "geometric", "median", "regression"]
@@ -182,3 +182,10 @@ def extrapolated(observed: Floats, tri: Triangle, warnings: list[str], rule: Sig
 def _last_variance(earlier: float, later: float) -> float:
     """Mack (1993): the variances keep falling at their last rate, and never rise."""
     return min(later**2 / earlier, earlier, later) if earlier > 0 else 0.0
+
+
+def ratioless_warnings(links: LinkRatios) -> list[str]:
+    """For the methods that use ratios only, and so miss development from 0."""
+    count = int((links.pairs & ~links.used & (links.after != links.before)).sum())
+    text = f"This method leaves out {counted(count, 'development')} from 0 or less, which the chain ladder counts."
+    return [Serious(text)] if count else []

@@ -2,12 +2,16 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from engine.checks import check_choice
+from engine.errors import Serious
+from engine.prose import listed
 from engine.reserving.deterministic.de_vylder import de_vylder
 from engine.reserving.deterministic.exposure import (
     PatternOptions,
@@ -18,6 +22,8 @@ from engine.reserving.deterministic.exposure import (
 )
 from engine.reserving.deterministic.london import london_chain, london_pivot
 from engine.reserving.deterministic.munich import munich
+from engine.reserving.factors import link_ratios
+from engine.reserving.lines import develop
 from engine.reserving.mack_error import mack
 from engine.reserving.odp_bootstrap import bootstrap
 from engine.reserving.paid_outstanding.method import gluck
@@ -50,6 +56,18 @@ METHODS: dict[str, Callable[..., Reserves]] = {
     "barnett_zehnwirth": barnett_zehnwirth,
     "gluck": gluck,
 }
+# These read the same triangle as the chain ladder, and a late step with two close points can throw them far from it.
+_FRAGILE = (
+    "london_chain",
+    "london_pivot",
+    "de_vylder",
+    "murphy",
+    "hertig",
+    "hfb",
+    "munich",
+    "christophides",
+    "barnett_zehnwirth",
+)
 
 
 def estimate(
@@ -66,7 +84,20 @@ def estimate(
     for option in options:
         check_choice(option, "option", accepted)
     inputs = {name: given for name, given in (("premium", premium), ("incurred", incurred)) if name in accepted}
-    return METHODS[method](tri, **inputs, **options)
+    result = METHODS[method](tri, **inputs, **options)
+    return replace(result, warnings=(*result.warnings, *_straying(tri, result))) if method in _FRAGILE else result
+
+
+def _straying(tri: Triangle, result: Reserves) -> list[str]:
+    latest = tri.latest_amounts
+    ladder = (develop(tri, link_ratios(tri).volume_factors)[:, -1] - latest).sum()
+    if (negative := (result.by_origin["ultimate"].to_numpy() < 0) & (latest > 0)).any():
+        return [Serious(f"This method takes the ultimate of origin {listed(tri.index[negative])} under 0.")]
+    if abs(result.reserve - ladder) > max(0.5 * abs(ladder), 0.01 * np.abs(latest).sum()):
+        return [
+            Serious("This reserve is over 50% from the plain chain ladder's. Look for a step fitted to few points.")
+        ]
+    return []
 
 
 @cache

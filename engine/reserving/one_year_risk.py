@@ -22,6 +22,7 @@ from engine.reserving.triangles import Triangle
 CAPITAL_LEVEL = 0.995
 
 _LINEAR_LIMIT = 0.1
+_KNOWN_TAIL = "The tail only scales the one-year error: its own uncertainty is not in it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +84,21 @@ def one_year(
         priors = prior.parameters["loss_ratios"].to_numpy() * need_premium(premium, tri, "Bornhuetter-Ferguson")
     curve = tail if isinstance(tail, str) else None
     opening, losses, totals = rereserve(projection, variances, horizon, n_sims, seed, generator, curve, priors)
-    return simulated_year(tri, opening, losses, totals, [*projection.warnings, *judgement_warnings(projection)])
+    warnings = [*projection.warnings, *judgement_warnings(projection)]
+    if priors is not None:
+        losses, totals = losses - losses.mean(axis=0), totals - totals.mean(axis=0)
+        warnings.append(
+            "The diagonals follow the chain ladder, and the prior loss ratios are held. The losses are centred, so "
+            "that the gap between the two methods is not counted as a gain or a loss."
+        )
+    if curve is None and projection.tail != 1:
+        warnings.append(_KNOWN_TAIL)
+    return simulated_year(tri, opening, losses, totals, warnings, horizon)
 
 
-def simulated_year(tri: Triangle, reserves: Floats, losses: Floats, totals: Floats, warnings: Iterable[str]) -> OneYear:
+def simulated_year(
+    tri: Triangle, reserves: Floats, losses: Floats, totals: Floats, warnings: Iterable[str], horizon: int = 1
+) -> OneYear:
     """`losses` are by replicate and origin. `totals` are by replicate and horizon, from 1."""
     samples = losses.sum(axis=1)
     by_horizon = {"se": totals.std(axis=0, ddof=1), "capital": np.quantile(totals, CAPITAL_LEVEL, axis=0)}
@@ -95,7 +107,7 @@ def simulated_year(tri: Triangle, reserves: Floats, losses: Floats, totals: Floa
         se=float(samples.std(ddof=1)),
         by_origin=pd.DataFrame({"reserve": reserves, "se": losses.std(axis=0, ddof=1)}, tri.index),
         samples=samples,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *(_short_period(tri) if horizon == 1 else ())),
         parameters={"by_horizon": pd.DataFrame(by_horizon, pd.RangeIndex(1, totals.shape[1] + 1, name="horizon"))},
     )
 
@@ -177,9 +189,13 @@ def _warnings(terms: _Terms, last: int | None) -> list[str]:
             "one-year formula may fail. Read the product form beside it."
         )
     if terms.projection.tail != 1:
-        warnings.append("The tail only scales the one-year error: its own uncertainty is not in it.")
+        warnings.append(_KNOWN_TAIL)
     if last is not None:
         warnings.append("The one-year error lets next year's ratios join the average, without the oldest leaving it.")
-    if tri.grain not in ("year", None):
-        warnings.append(f"The origins are by {tri.grain}, so the one-year formula covers one {tri.grain}, not a year.")
-    return warnings
+    return warnings + _short_period(tri)
+
+
+def _short_period(tri: Triangle) -> list[str]:
+    if tri.grain in ("year", None):
+        return []
+    return [f"The origins are by {tri.grain}, so the one-year formula covers one {tri.grain}, not a year."]

@@ -149,6 +149,9 @@ def with_known_tail(tri: Triangle, result: Reserves, tail: float) -> Reserves:
     """Carry a method that stops at the last age on to ultimate, by a factor taken as certain."""
     found, latest = result.by_origin, tri.latest_amounts.sum()
     scaled = found.columns.difference(["latest", "ultimate", "reserve"], sort=False)
+    known = {}
+    if "known_claims" in found:  # the tail of what is already incurred is theirs too
+        known["known_claims"] = found["known_claims"].to_numpy() * tail + tri.latest_amounts * (tail - 1)
     return from_increments(
         tri,
         future_flows(tri, result)[:, :-1],
@@ -156,7 +159,7 @@ def with_known_tail(tri: Triangle, result: Reserves, tail: float) -> Reserves:
         tails=found["ultimate"].to_numpy() * (tail - 1),
         factors=None if result.factors is None else result.factors.to_numpy(),
         se=None if result.se is None else result.se * tail,
-        columns={name: found[name].to_numpy() * tail for name in scaled},
+        columns={name: found[name].to_numpy() * tail for name in scaled} | known,
         samples=None if result.samples is None else (result.samples + latest) * tail - latest,
         **result.parameters,
     )

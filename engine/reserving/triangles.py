@@ -103,7 +103,9 @@ class Triangle:
         """The month that follows the latest diagonal, counted from year 0. It needs origins that are periods."""
         assert self.months is not None
         length = self.months // self.step
-        return self.start + (max(self.ages[0], 1) if self.ages_in_months else length) + self.latest_diagonal * length
+        return (
+            self.start + ((self.ages[0] or length) if self.ages_in_months else length) + self.latest_diagonal * length
+        )
 
     def frame(self, cells: Floats) -> pd.DataFrame:
         return pd.DataFrame(cells, self.index, pd.RangeIndex(cells.shape[1], name="development"), copy=True)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Floats, divide
 from engine.checks import check_number
-from engine.errors import InputError, blaming
+from engine.errors import InputError, Serious, blaming
 from engine.reserving.intake.schemas import YIELD_CURVE
 from engine.tables import apply_schema
 
@@ -17,6 +17,7 @@ REVIEW_DATE = date(2027, 1, 30)  # from which Directive (EU) 2025/2 and Delegate
 
 _LEAST_WEIGHT = 0.5
 _RATES = -0.1, 0.5
+_HIGH_RATE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,11 @@ class Curve:
                     "Write 2.5% or 0.025, not 2.5."
                 )
         return cls(rows["maturity"].to_numpy(float), rows["rate"].to_numpy(float))
+
+    @property
+    def warnings(self) -> list[str]:
+        text = f"The discount rates reach {self.rates.max():.0%}. If they are in points, write 0.25% and not 0.25."
+        return [Serious(text)] if self.rates.max() > _HIGH_RATE else []
 
     def spot(self, years: Floats) -> Floats:
         return np.interp(years, self.maturities, self.rates)

@@ -135,6 +135,8 @@ def _by_segment(volumes: pd.DataFrame, sigmas: pd.DataFrame, regime: Regime) -> 
     segments = rows.groupby("segment")
     if (differing := segments["reserve_sigma"].nunique() > 1).any():
         raise InputError(f"{SEGMENTS[differing.idxmax()]} has several reserve deviations of its own. Keep one.")
+    if (partly := segments["region"].count().between(1, segments.size() - 1)).any():
+        raise InputError(f"Some rows of {SEGMENTS[partly.idxmax()]} have a region, and some none. Fill them in.")
     table = segments[["premium_volume", "reserve_volume"]].sum().astype(float)
     own = segments["reserve_sigma"].first().astype(float)
     squares = (rows.groupby(["segment", "region"], dropna=False, observed=True)["both"].sum() ** 2.0).groupby("segment")

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from engine.arrays import Floats
 from engine.checks import check_number, finite
-from engine.errors import InputError, blaming
+from engine.errors import InputError, Serious, blaming
 from engine.reserving.capital.standard_formula import HISTORICAL, Regime, segment_key, standard_deviations
 from engine.reserving.intake.schemas import RUN_OFF
 from engine.reserving.one_year_risk import one_year
@@ -53,6 +53,7 @@ def usp(
     if isinstance(data, Triangle):
         if data.grain not in ("year", None):
             raise InputError("An undertaking's own deviation needs annual origins. Choose years.", option="grain")
+        _check_years(len(data.origins))
         found = one_year(data)
         own, length, warnings = (
             relative_error(found.se, best_estimate or found.reserve),
@@ -62,6 +63,8 @@ def usp(
     else:
         opening, closing = _history(data)
         length, warnings = len(opening), ()
+        if not 0.8 <= (ratio := closing.sum() / opening.sum()) <= 1.25:
+            warnings = (Serious(f"The closing amounts are {ratio:.0%} of the opening ones. Do they include payments?"),)
         if regime == "qis5":
             own = np.sqrt(((closing - opening) ** 2 / opening).sum() / (length - 1) / (best_estimate or opening[-1]))
         else:

@@ -8,6 +8,7 @@ from engine.arrays import Floats, divide
 from engine.checks import finite
 from engine.errors import InputError
 from engine.reserving.needs import need_one_age_a_period
+from engine.reserving.projection import unprojected
 from engine.reserving.results import Reserves, from_increments
 from engine.reserving.triangles import Triangle
 
@@ -23,6 +24,12 @@ def de_vylder(tri: Triangle, *, weights: ArrayLike | None = None) -> Reserves:
     known = ~np.isnan(tri.increments)
     if given.shape != known.shape or not (given[known] >= 0).all():
         raise InputError("Give a weight of 0 or more to every cell of the triangle.", option="weights")
+    telling = known & (given > 0)
+    if (blind := tri.future & ~np.outer(telling.any(axis=1), telling.any(axis=0))).any():
+        raise InputError(
+            f"De Vylder's method has no increment from which to foresee {tri.cell_name(*np.argwhere(blind)[0])}. "
+            "Fill in the unknown cells, or use another method."
+        )
     sizes, shares = _alternate(np.nan_to_num(tri.increments), np.where(known, given, 0.0))
     total = shares.sum()
     if abs(total) <= 1e-9 * np.abs(shares).sum():
@@ -30,7 +37,7 @@ def de_vylder(tri: Triangle, *, weights: ArrayLike | None = None) -> Reserves:
     return from_increments(
         tri,
         np.outer(sizes, shares),
-        tri.warnings,
+        [*tri.warnings, *unprojected(tri)],
         sizes=pd.Series(sizes * total, tri.index),
         shares=shares / total,
     )

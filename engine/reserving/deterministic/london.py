@@ -6,7 +6,7 @@ from scipy.optimize import minimize_scalar
 from engine.arrays import Floats, divide
 from engine.checks import finite
 from engine.prose import listed
-from engine.reserving.factors import Exclusions, LinkRatios, link_ratios, select_factors
+from engine.reserving.factors import Exclusions, LinkRatios, link_ratios, ratioless_warnings, select_factors
 from engine.reserving.lines import develop, increments_of, least_squares_lines
 from engine.reserving.results import Reserves, by_step, from_increments
 from engine.reserving.triangles import Triangle
@@ -20,7 +20,7 @@ def london_chain(
 ) -> Reserves:
     """Least squares C(j+1) = a(j) + f(j) C(j) at each step. A step that fixes no line keeps its volume factor."""
     links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
-    warnings = list(tri.warnings)
+    warnings = [*tri.warnings, *ratioless_warnings(links)]
     intercepts, slopes, spread = least_squares_lines(links)
     fitted = spread > 0
     slopes = np.where(

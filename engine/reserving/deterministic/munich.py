@@ -5,11 +5,15 @@ import numpy as np
 from engine.arrays import Floats, divide
 from engine.checks import finite
 from engine.errors import InputError
-from engine.reserving.factors import Exclusions, link_ratios, step_variances
+from engine.prose import listed
+from engine.reserving.factors import Exclusions, link_ratios, select_factors, step_variances
 from engine.reserving.lines import increments_of
 from engine.reserving.needs import need_incurred
+from engine.reserving.paid_incurred import pair_warnings
 from engine.reserving.results import Reserves, from_increments
 from engine.reserving.triangles import Triangle
+
+_WILDEST_CORRECTION = 5  # times the gap that it is meant to close
 
 
 @finite
@@ -22,7 +26,7 @@ def munich(tri: Triangle, *, incurred: Triangle | None = None, exclude: Exclusio
                 f"The Munich chain ladder needs positive amounts, and {each.cell_name(*np.argwhere(low)[0])} "
                 "is not. Use another method."
             )
-    warnings = [*tri.warnings, *incurred.warnings]
+    warnings = [*tri.warnings, *incurred.warnings, *pair_warnings(tri, incurred)]
     paid_side, incurred_side = _Side(tri, incurred, exclude, warnings), _Side(incurred, tri, (), warnings)
     paid, charged = tri.cells.copy(), incurred.cells.copy()
     for step in range(tri.last_age):
@@ -51,7 +55,7 @@ class _Side:
         links = link_ratios(own, exclude=exclude)
         both = (own.known & other.known)[:, :-1]
         mine, theirs = (np.where(both, each.cells[:, :-1], 0.0) for each in (own, other))
-        self.factors = links.volume_factors
+        self.factors = select_factors(links, "volume", (), warnings)
         self.ratios = divide(theirs.sum(axis=0), mine.sum(axis=0), otherwise=1.0)
         gaps = divide(theirs - self.ratios * mine, np.sqrt(mine), otherwise=0.0)
         gaps[np.abs(gaps) < 1e-12 * np.sqrt(mine)] = 0.0
@@ -61,6 +65,10 @@ class _Side:
         x, y = (divide(top, bottom, otherwise=0.0)[counted] for top, bottom in ((gaps, rho), (links.deviations, sigma)))
         self.slope = float(divide(x @ y, x @ x, otherwise=0.0))
         self.corrections = self.slope * divide(sigma, rho, otherwise=0.0)
+        if (wild := np.flatnonzero(np.abs(self.corrections) > _WILDEST_CORRECTION)).size:
+            steps = listed(map(own.step_name, wild.tolist()))
+            warnings.append(f"No Munich correction is made at step {steps}: it would rest on too little spread.")
+            self.corrections[wild] = 0.0
 
     def advance(self, step: int, own: Floats, other: Floats) -> Floats:
         return np.asarray(self.factors[step] * own + self.corrections[step] * (other - self.ratios[step] * own))

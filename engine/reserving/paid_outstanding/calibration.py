@@ -27,6 +27,7 @@ from engine.reserving.triangles import Triangle
 
 Smoothing = Mapping[str, float]
 
+_STIFFEST = 1e-4  # already rigid; stiffer still, rounding stops the fit from settling
 _ONE_SEGMENT: Breaks = dict.fromkeys(DIRECTIONS, (0,))
 
 
@@ -119,7 +120,7 @@ def smoothed(model: Model, smoothing: Smoothing, payments: Floats) -> Model:
     blocks = []
     for direction in DIRECTIONS:
         differences = np.diff(np.eye(len(breaks[direction])), axis=0)
-        stiffness = (1 / smoothing[direction] - 1) ** 2 if direction in smoothing else 0.0
+        stiffness = (1 / max(smoothing[direction], _STIFFEST) - 1) ** 2 if direction in smoothing else 0.0
         blocks.append(abs(payments.mean()) * stiffness * differences.T @ differences)
     return replace(model, breaks=breaks, penalty=block_diag(*blocks))
 

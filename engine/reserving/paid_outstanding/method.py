@@ -1,5 +1,6 @@
 """`gluck`: the paid and outstanding model (Gluck and Venter, 2009), from triangles to reserves."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -74,8 +75,12 @@ def gluck(
         need_every_increment(tri, _NAME)
     if inflation is not None and not isinstance(inflation, Inflation):
         raise InputError("Give the inflation as a fitted model.", option="inflation")
+    if not isinstance(smoothing or {}, Mapping):
+        raise InputError("Give the smoothing by direction.", option="smoothing")
     grid = Grid.of(paid, future_trend=future_trend, tail_periods=tail_periods, tail_decay=tail_decay)
     warnings = [*paid.warnings, *incurred.warnings]
+    if tail_decay is not None and not tail_periods:
+        warnings.append("The tail decay has no effect without tail periods.")
     given = {"breaks": breaks, "outstanding_breaks": outstanding_breaks, "link_breaks": link_breaks}
     calibration = calibrate(grid, incurred, exposures(premium, paid), given, smoothing or {}, warnings)
     point = _point_forecast(calibration, Grid.of(paid, tail_periods=tail_periods, tail_decay=tail_decay), warnings)

@@ -22,6 +22,7 @@ def weights_by_maturity(tri: Triangle, pattern: Floats, *, has_premium: bool) ->
 
 def shares_of(weights: pd.DataFrame) -> pd.DataFrame:
     """Each origin's weights scaled to add up to 1, without the methods that have none."""
+    weights = weights.fillna(0.0)
     totals = weights.sum(axis=1)
     if (faulty := (weights < 0).any(axis=1) | ~(totals > 0) | np.isinf(totals)).any():
         raise InputError(f"Origin {faulty.idxmax()} needs weights of 0 or more, and one above 0. Type one.")

@@ -6,7 +6,7 @@ from engine.arrays import Bools, Floats, divide
 from engine.checks import finite
 from engine.errors import InputError
 from engine.prose import counted
-from engine.reserving.factors import Exclusions, LinkRatios, extrapolated, link_ratios
+from engine.reserving.factors import Exclusions, LinkRatios, extrapolated, link_ratios, ratioless_warnings
 from engine.reserving.lines import develop, increments_of
 from engine.reserving.next_period import Lognormal
 from engine.reserving.projection import unprojected
@@ -26,7 +26,7 @@ def hertig(
 def lognormal_reserves(links: LinkRatios, *, geometric: bool) -> Reserves:
     """`geometric` leaves the variance out of the factors."""
     tri = links.tri
-    warnings = [*tri.warnings, *unprojected(tri)]
+    warnings = [*tri.warnings, *unprojected(tri), *ratioless_warnings(links)]
     positive = positive_ratios(links, warnings)
     counts, logs = positive.sum(axis=0), np.log(np.where(positive, links.ratios, 1.0))
     means = logs.sum(axis=0) / counts

@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.checks import check_number, finite
 from engine.errors import Serious
-from engine.reserving.factors import Exclusions, link_ratios
+from engine.reserving.factors import Exclusions, link_ratios, ratioless_warnings
 from engine.reserving.needs import random_generator, replicates
 from engine.reserving.next_period import Sampled
 from engine.reserving.odp_bootstrap import MAX_REPLICATES
@@ -37,7 +37,7 @@ def hfb(
     n_sims, rng = replicates(n_sims, min(MAX_REPLICATES, _MOST_SAMPLES // len(tri.origins))), random_generator(seed)
     check_number(cap, "cap", above=0, maximum=10)
     links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
-    warnings = [*tri.warnings, *unprojected(tri)]
+    warnings = [*tri.warnings, *unprojected(tri), *ratioless_warnings(links)]
     positive = positive_ratios(links, warnings)
     amounts = np.repeat(tri.latest_amounts[:, None], n_sims, axis=1)
     first, means = np.zeros(amounts.shape), np.zeros(tri.cells.shape)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats, divide
 from engine.checks import check_choice, finite
 from engine.prose import listed
-from engine.reserving.factors import Exclusions, LinkRatios, extrapolated, link_ratios
+from engine.reserving.factors import Exclusions, LinkRatios, extrapolated, link_ratios, ratioless_warnings
 from engine.reserving.lines import develop, increments_of, least_squares_lines, still_to_develop
 from engine.reserving.next_period import Normal
 from engine.reserving.projection import unprojected
@@ -36,7 +36,7 @@ def murphy(
     links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
     if model == "gad":
         return lognormal_reserves(links, geometric=True)
-    warnings = [*tri.warnings, *unprojected(tri)]
+    warnings = [*tri.warnings, *unprojected(tri), *ratioless_warnings(links)]
     steps = _regress(links, model, warnings)
     square = develop(tri, steps.slopes, steps.intercepts)
     process, parameter, total_parameter = _variances(tri, steps, still_to_develop(tri, square))

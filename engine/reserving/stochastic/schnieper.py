@@ -31,6 +31,8 @@ def schnieper(tri: Triangle, *, premium: pd.Series | None = None, new_claims: Tr
     seen = ~np.isnan(changes)
     decay, decay_noise, decay_error = _rates(changes, tri.cells[:, :-1], seen, tri, warnings)
     rate, rate_noise, rate_error = _rates(arrivals, exposure, seen, tri, warnings)
+    if (decay <= -1).any():
+        raise InputError("The new claims exceed the incurred that they are part of. Check their unit and their column.")
     square = develop(tri, 1 + decay, rate * exposure)
     amounts, exposed = still_to_develop(tri, square), exposure * tri.future[:, 1:]
     carried = np.append(np.cumprod(1 + decay[:0:-1])[::-1], 1.0) ** 2

@@ -80,7 +80,7 @@ def checked_breaks(given: GivenBreaks, limits: Mapping[str, int], option: str) -
         raise InputError("Give the breaks by direction, each as the starts of its segments.", option=option)
     for direction, starts in given.items():
         check_choice(direction, option, limits)
-        if np.ndim(starts) != 1 or not len(starts) or starts[0] != 0:
+        if not isinstance(starts, Sequence | np.ndarray) or not len(starts) or starts[0] != 0:
             raise InputError(f"The {direction} breaks must be a list that begins with 0.", option=option)
         for start in starts:
             label = f"Each {direction} break"

@@ -10,7 +10,7 @@ import pandas as pd
 from engine.arrays import Bools, Floats, divide
 from engine.checks import finite
 from engine.errors import InputError, Serious
-from engine.prose import counted
+from engine.prose import counted, listed
 from engine.reserving.needs import exposures, need_one_age_a_period
 from engine.reserving.next_period import Lognormal
 from engine.reserving.results import Reserves, from_increments
@@ -45,8 +45,12 @@ def christophides(tri: Triangle) -> Reserves:
     terms = [*(("origin", at) for at in tri.offsets[rows].tolist()), *(("age", at) for at in ages[1:].tolist())]
     fit = LogFit(Grid.of(tri), design, np.zeros(used.shape), used, terms)
     foreseen = np.outer(used.any(axis=1), used.any(axis=0))
-    text = "An origin or an age has no positive increment, so nothing is reserved for it."
-    return fit.reserves(tri.future & foreseen, [text] if (tri.future & ~foreseen).any() else [])
+    warnings: list[str] = []
+    if (idle := tri.future.any(axis=1) & ~used.any(axis=1)).any():
+        warnings.append(Serious(f"Origin {listed(tri.index[idle])} has no positive increment, and so no reserve."))
+    if (idle := tri.future.any(axis=0) & ~used.any(axis=0)).any():
+        warnings.append(f"Age {listed(np.array(tri.ages)[idle])} has no positive increment, so none is foreseen there.")
+    return fit.reserves(tri.future & foreseen, warnings)
 
 
 @finite

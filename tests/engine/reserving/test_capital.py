@@ -90,3 +90,14 @@ def test_barrie_hibberts_likelihood_is_that_of_its_paths():
 def test_rates_that_cannot_be_fitted(rates):
     with pytest.raises(InputError):
         fit_inflation(rates)
+
+
+def test_what_would_lower_the_capital_unseen(indemnity, indemnity_premium):
+    assert (
+        one_year(indemnity, method="rereserving", premium=indemnity_premium, loss_ratio=0.9, n_sims=500).quantile(0.995)
+        > 0
+    )
+    with pytest.raises(InputError, match="some none"):
+        standard_formula(volumes(("fire", 1, 1, "France"), ("fire", 1, 1, None)))
+    history = pd.DataFrame({"opening": [100, 110, 125, 140, 150], "closing": [60, 61, 80, 82, 97]})
+    assert "include payments" in usp(history, "fire").warnings[0]

@@ -182,3 +182,13 @@ def test_actual_against_expected_bridges_two_chain_ladders(indemnity):
     assert totals[["opening", "experience", "new_factors", "new_origins"]].sum() == approx(
         now.by_origin["ultimate"].sum()
     )
+
+
+def test_no_method_loses_development_in_silence(indemnity):
+    hole, zeros = indemnity.cells.copy(), indemnity.cells.copy()
+    hole[11, 0], zeros[:9, 0] = np.nan, 0
+    with pytest.raises(InputError, match="origin 2008"):
+        estimate(replace(indemnity, cells=hole), "de_vylder")
+    for method in ("murphy", "hertig", "hfb", "london_chain"):
+        said = " ".join(estimate(replace(indemnity, cells=zeros), method).warnings)
+        assert "9 developments from 0" in said and "over 50%" in said

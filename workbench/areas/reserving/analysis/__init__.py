@@ -1,6 +1,7 @@
 """The reserving analysis, built up from triangles to the whole book, and its headline."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any, get_args
 
@@ -90,6 +91,8 @@ class ReservingAnalysis(BookAnalysis):
         yield from self.error_result().warnings
         yield from self.data_warnings()
         yield from self.diagnostics().warnings
+        with suppress(InputError):  # shown where the curve is used
+            yield from self.curve().warnings
         own = self.distribution(self.error_result())
         if abs(own.mean - self.selection().reserve) > max(_FAR * own.se, 1e-6 * abs(own.mean)):
             source = METHODS[self.assumptions.error_method]

@@ -99,6 +99,11 @@ class BookAnalysis(SelectionAnalysis):
             )
         if doubted := int((book["warning"] != "").sum()):
             yield Serious(f"There is a serious warning on {counted(doubted, 'segment')}. Each row gives the first.")
+        if (wild := book["se"] > 0.5 * book["reserve"].abs().sum()).any():
+            yield Serious(
+                f"The total means little: the error of {listed(book.index[wild], 3)} is over half of all the reserves. "
+                "Mend or remove such segments."
+            )
         declared = self.study.assumptions.declared()
         if ignored := [declared[name].label.lower() for name in BY_CELL if getattr(self.assumptions, name)]:
             yield Serious(f"Not applied, as no segment is chosen: {listed(ignored)}.")

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from engine.errors import InputError, blaming
+from engine.errors import InputError, Serious, blaming
 from engine.reserving import OneYear, Usp, usp
 from engine.reserving.capital.standard_formula import SEGMENTS
 from engine.reserving.capital.undertaking import blend, relative_error
@@ -87,11 +87,13 @@ def own_deviations(analysis: ReservingAnalysis, gluck: GluckReserves | None) -> 
     segment, regime, tri = analysis.solvency_segment(), analysis.assumptions.regime, analysis.triangle()
 
     def row(found: Usp) -> dict[str, Any]:
+        doubts = [each for each in found.warnings if isinstance(each, Serious)]
         return {
             "Own": found.own_sigma,
             "Credibility": found.credibility,
             "Standard": found.standard_sigma,
             "Blended": found.sigma,
+            **({"Caution": doubts[0]} if doubts else {}),
         }
 
     def ratio(error: Callable[[], float], reserve: Callable[[], float]) -> Callable[[], dict[str, Any]]:
