@@ -21,6 +21,7 @@ from engine.reserving.intake.schemas import VOLUMES
 from engine.reserving.results import Distribution
 from engine.tables import apply_schema
 from engine.tables.headers import fold
+from engine.tables.kinds import MISSING_LEVEL
 
 Regime = Literal["current", "qis5"]
 
@@ -132,6 +133,7 @@ def _by_segment(volumes: pd.DataFrame, sigmas: pd.DataFrame, regime: Regime) -> 
     rows = apply_schema(volumes, VOLUMES).reindex(columns=[each.name for each in VOLUMES.fields])
     rows["segment"] = [segment_key(name) for name in rows["segment"]]
     rows["both"] = rows["premium_volume"] + rows["reserve_volume"]
+    rows["region"] = rows["region"].mask(rows["region"] == MISSING_LEVEL)
     segments = rows.groupby("segment")
     if (differing := segments["reserve_sigma"].nunique() > 1).any():
         raise InputError(f"{SEGMENTS[differing.idxmax()]} has several reserve deviations of its own. Keep one.")
