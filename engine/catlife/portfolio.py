@@ -190,7 +190,8 @@ def _warnings(rows: pd.DataFrame, blocks: tuple[Block, ...]) -> tuple[str, ...]:
         mend = " If the rows are bands, choose the column that holds their lives."
         warnings.append(Serious(text + mend) if len(rows) < _ROWS_OF_A_PROFILE else text)
     elif blank:
-        warnings.append(f"The number of lives is blank in {counted(blank, 'row')}, each read as one life.")
+        text = f"The number of lives is blank in {counted(blank, 'row')}, each read as one life."
+        warnings.append(Serious(text) if rows["lives"].max() > 1 else text)
     if unsited := [quoted(block.name) for block in blocks if block.is_group and block.max_concentration is None]:
         warnings.append(
             Serious(

@@ -61,7 +61,7 @@ def layers(page: Page[CatLifeAnalysis], *, annual_terms: bool) -> None:
             'Reinstatements read "2 at 100%", "1 free + 1 at 50%", "none" or "unlimited". They are pro rata to amount.'
         )
     else:
-        st.caption("Reinstatements and annual terms are in the Price tab.")
+        st.caption("Annual terms are in the Price tab. A new layer has unlimited free reinstatements.")
 
 
 def scenarios(page: Page[CatLifeAnalysis]) -> None:

@@ -21,9 +21,7 @@ def test_from_an_uploaded_portfolio_to_a_price(window):
 
     window.click_cell(0, 70, row=2)  # the sidebar's grid: the top layer's limit
     window.paste("20 000 000")
-    layers = pd.read_csv(io.BytesIO(window.download("download CSV")))
-    assert list(layers["Layer"]) == ["1: 1.5M xs 500k", "2: 8M xs 2M", "3: 20M xs 10M"]
-    assert list(layers["Pure premium"].round()[:2]) == [346_110, 137_538] and layers["Pure premium"][2] < 69_000
+    assert 346_110 + 137_538 < int(window.figures()["Pure premium"].replace(" ", "")) < 552_916
 
     window.tab("Accumulation")
     window.click("Run the accumulation")

@@ -50,6 +50,7 @@ def test_a_row_per_life_and_the_warnings_of_a_treaty():
     assert list(treaty.blocks[0].counts) == [2, 1]
     assert [isinstance(each, Serious) for each in treaty.warnings] == [True] * 3
     assert all(words in " ".join(treaty.warnings) for words in ("one life", "largest site", "overlap"))
+    assert isinstance(Treaty(lives([900, np.nan], 5), LOW, 1e6).warnings[0], Serious)
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ class CatLifeAssumptions(Assumptions):
     sd_ratio: float = assumption(
         1.1,
         About(
-            "Individual policies: spread",
+            "Spread of individual policies",
             "The standard deviation of the number of insured victims, over that of independent lives (rapport "
             "des écarts-types).",
             minimum=1,
@@ -114,7 +114,7 @@ class CatLifeAssumptions(Assumptions):
     all_hit: float = assumption(
         0.9,
         About(
-            "Group policies: whole site hit",
+            "Whole site hit, for groups",
             "When an event hits an insured person at a site, the chance that all its victims there are insured "
             "(probabilité de concentration).",
             percent=True,

@@ -17,7 +17,7 @@ from workbench.areas.catlife.charts.common import amount_axis, chance_axis, laye
 from workbench.charts.figures import heat_map
 from workbench.charts.theme import BLUE, GREY, INK, ORANGE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import bars, line, rule, thinned
-from workbench.formats import COUNT, RATE, Money, amounts, plain_percent
+from workbench.formats import COUNT, DECIMAL, RATE, Money, amounts, plain_percent
 
 _LEAST_CHANCE = 1e-6
 _PARTS_DRAWN = 12
@@ -59,7 +59,7 @@ class OneEvent:
         )
         return (
             f"This block insures {RATE(self.share)} of the population. {how}. It hits "
-            f"{d_words(float(law @ np.arange(len(law))))} of its lives on average, and none with a chance of "
+            f"{DECIMAL(float(law @ np.arange(len(law))))} of its lives on average, and none with a chance of "
             f"{RATE(law[0])}."
         )
 
@@ -68,7 +68,9 @@ class OneEvent:
         density = density[density > 1e-6 * density.max()]
         marks = [rule(x=self.share, label="Market share", colour=INK)]
         traces = [line(density.index, density, mode="lines" if len(density) > 5 else "lines+markers")]
-        x = percent_axis("Insured share of the victims", rangemode="tozero")
+        x = percent_axis(
+            "Insured share of the victims", range=np.array([-0.08, 1.02]) * max(density.index[-1], self.share)
+        )
         return chart("A small d pushes the insured share to its ends", traces, x, log_axis("Density"), shapes=marks)
 
     def count_chart(self) -> go.Figure:
@@ -81,7 +83,8 @@ class OneEvent:
         }
         traces = []
         for name, (law, colour) in laws.items():
-            counts = np.flatnonzero(law > _LEAST_CHANCE / 10)
+            likely = np.flatnonzero(law > _LEAST_CHANCE / 10)
+            counts = np.arange(likely[0], likely[-1] + 1)
             counts = counts[thinned(counts, 1_500)]
             traces.append(
                 line(counts, law[counts], name, colour, mode="lines+markers" if len(counts) < 60 else "lines")

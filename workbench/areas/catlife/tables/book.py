@@ -90,7 +90,7 @@ def event_losses(analysis: CatLifeAnalysis, book: Accumulation) -> Table:
     return Table(
         analysis.money.label("Event loss table"),
         frame,
-        {"Rate": Format(6), "Chance of a loss": PERCENT},
+        {"Rate": Format(9), "Chance of a loss": PERCENT},
         note=f"{BASIS} Before annual terms.",
     )
 

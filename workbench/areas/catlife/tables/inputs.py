@@ -117,7 +117,7 @@ def catalogue(analysis: CatLifeAnalysis) -> Table:
         {"Return period": {np.inf: np.nan}}
     )
     note = "The events that the price rests on. Its CSV can be uploaded as a catalogue."
-    return Table("Catalogue", frame.reset_index(drop=True), {"Rate": Format(6), "Return period": YEARS}, COUNT, note)
+    return Table("Catalogue", frame.reset_index(drop=True), {"Rate": Format(9), "Return period": YEARS}, COUNT, note)
 
 
 def tail(fit: TailFit) -> Table:
