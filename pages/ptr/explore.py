@@ -1,0 +1,75 @@
+"""The Explore tab: factors one at a time, their ties, large claims, and the test split."""
+
+import math
+
+from pages.ptr.widgets import PtrPage, assumption_ticks, cover_number, number_list, pick, pick_cover, row, with_entry
+from workbench.areas.ptr.exhibits import data
+from workbench.formats import COUNT, plain_number
+from workbench.study.state import Study
+from workbench.ui import controls
+from workbench.ui.display import show, side_by_side
+from workbench.ui.text import caption
+
+
+def render(page: PtrPage) -> None:
+    views = {
+        "One-way": _one_way,
+        "Screening": _screening,
+        "Association": _association,
+        "Large claims": _tail,
+        "Split": _split,
+    }
+    views[controls.view_choice(page, "explore_view", "Show", list(views))](page)
+
+
+def _one_way(page: PtrPage) -> None:
+    analysis = page.analysis
+    with row():
+        cover, name = pick_cover(page), pick(page, "explored", "Factor", [*analysis.candidates(), "year"])
+        if name in (bands := dict(analysis.bands())):
+
+            def write(study: Study, text: str) -> Study:
+                return with_entry(study, "bands", (name,), *([number_list(text)] if text.strip() else []))
+
+            about = "Each edge starts a band. Blank goes back to exposure deciles (classes)."
+            controls.text_box(
+                page, "bands", "Edges, with ; between", "; ".join(map(plain_number, bands[name])), write, help=about
+            )
+    side_by_side(page, data.one_way(analysis, cover, name))
+
+
+def _screening(page: PtrPage) -> None:
+    found = page.analysis.screened()
+    offered = found.index[~found["reason"].isin(["A premium", "The weight", "An identifier"]) & (found.index != "year")]
+    current = page.analysis.assumptions.factors
+    assumption_ticks(page, "factors", offered, page.analysis.candidates() if current is None else current)
+    if "bonus_malus" in found.index:
+        controls.control(page, "bonus_malus")
+    show(page, data.screening(page.analysis))
+
+
+def _association(page: PtrPage) -> None:
+    show(page, *data.associations(page.analysis))
+
+
+def _tail(page: PtrPage) -> None:
+    analysis = page.analysis
+    with row():
+        cover = pick_cover(page)
+        threshold = analysis.threshold(cover)
+        cover_number(page, "thresholds", cover, "None" if math.isinf(threshold) else COUNT(threshold))
+        plots = controls.view_choice(page, "tail_view", "Plots", ["Estimates", "QQ and survival"])
+    side_by_side(page, data.threshold_tables(analysis, cover))
+    suggested, found = data.tail(analysis, cover)
+    caption(f"A generalized Pareto fits best above {COUNT(suggested)}. Type none for no threshold.")
+    side_by_side(
+        page, data.tail_estimates(analysis, found) if plots == "Estimates" else data.tail_plots(analysis, cover)
+    )
+
+
+def _split(page: PtrPage) -> None:
+    with row():
+        cover, name = pick_cover(page), pick(page, "explored", "Factor", [*page.analysis.candidates(), "year"])
+        controls.number(page, "seed", width=120)
+    caption("A fifth of the policies is held out to test the models. The prices come from fits on all rows.")
+    side_by_side(page, data.split_gaps(page.analysis, cover, name))

@@ -1,0 +1,26 @@
+"""The Overview tab: where the gap is, and how sure it is."""
+
+from engine.tables import to_csv
+from pages.ptr import data
+from pages.ptr.widgets import PtrPage, row
+from workbench.areas.ptr.exhibits import overview, steering
+from workbench.ui import controls
+from workbench.ui.display import csv_decimal, download, show, side_by_side
+
+
+def render(page: PtrPage) -> None:
+    analysis, decimal = page.analysis, csv_decimal()
+    lines = analysis.prices().lines
+    if analysis.origin() == "claims":
+        data.offer_covers(page)
+    with row():
+        views = ["At a glance", "Covers and segments", *["Uncertainty"] * (not analysis.is_ready_priced())]
+        view = controls.view_choice(page, "overview_view", "Show", views)
+        download(page, "Priced lines", lambda: to_csv(lines, decimal=decimal), "priced lines.csv")
+    if view == "At a glance":
+        side_by_side(page, overview.charts(analysis))
+    elif view == "Uncertainty":
+        side_by_side(page, overview.uncertainty(analysis))
+    else:
+        show(page, steering.indicators(analysis, "cover"))
+        side_by_side(page, overview.extremes(analysis))

@@ -1,0 +1,51 @@
+"""The PTR page: its sidebar and its tabs."""
+
+import streamlit as st
+
+from pages.ptr import data, explore, loadings, measures, models, monitor, overview, quote
+from pages.ptr.widgets import PtrPage
+from workbench.areas.ptr import AREA
+from workbench.areas.ptr.analysis import PtrAnalysis
+from workbench.ui import controls
+from workbench.ui.frame import render_page
+from workbench.ui.session import workspace_of
+from workbench.ui.text import caption
+
+TABS = {
+    "Overview": overview.render,
+    "Data": data.render,
+    "Explore": explore.render,
+    "Models": models.render,
+    "Loadings": loadings.render,
+    "Monitor": monitor.render,
+    "Measures": measures.render,
+    "Quote": quote.render,
+}
+_NEED_CLAIMS = ("Explore", "Models")
+
+
+def sidebar(page: PtrPage) -> None:
+    analysis = page.analysis
+    if len(analysis.origins()) > 1 or analysis.assumptions.source:
+        controls.choice(page, "source", [None, *analysis.origins()])
+    st.subheader("Assumptions", anchor=False)
+    for name in ("fixed", "variable", "reinsurance", "capital", "investment"):
+        controls.number(page, name)
+    if analysis.origin() == "claims":
+        if isinstance(analysis.assumptions.inflation, tuple):
+            caption("Inflation is set by cover, under Loadings.")
+        else:
+            controls.number(page, "inflation")
+        controls.number(page, "target_year")
+    with st.expander("Formula and zones"):
+        for name in ("formula", "claims_handling", "underpriced", "overpriced", "unseen"):
+            controls.control(page, name)
+
+
+def render() -> None:
+    has_claims = PtrAnalysis(workspace_of(AREA).study).origin() == "claims"
+    render_page(AREA, sidebar, {title: tab for title, tab in TABS.items() if has_claims or title not in _NEED_CLAIMS})
+
+
+if __name__ == "__main__":
+    render()

@@ -1,0 +1,37 @@
+from engine.tables import to_csv
+from sample_data.ptr import generate
+from tests.pages.app import App
+
+VIEWS = ("Overview", "Data", "Explore", "Models", "Loadings", "Monitor", "Measures")
+
+
+def visit(app, tabs):
+    for tab in tabs:
+        for _ in app.tab(tab).each_view(f"{tab.lower()}_view"):
+            assert not app.at.error, (tab, app.said("error"))
+            assert app.charts or app.at.dataframe
+
+
+def test_every_view_of_the_sample():
+    app = App("ptr")
+    assert 0.85 < float(app.figures["Equilibrium ratio"]) < 0.97
+    visit(app, VIEWS)
+    app.tab("Models").set("selectbox", "part", "Severity")
+    visit(app, ["Models"])
+    assert "The largest discount is 50.0%" not in app.tab("Quote").said("markdown") and app.charts
+    app.set("text_input", "list_premium", "1 000 000")
+    assert "The largest discount is 99." in app.said("markdown")
+    app.tab("Measures").click("solve")
+    assert round(app.workspace.analysis().outcome().equilibrium_ratio, 3) == 1
+
+
+def test_the_short_cut_hides_the_models():
+    app = App("ptr").upload("policies", "x.csv", b"policy_id,year,premium\n1,2021,5\n")
+    app.tab("Data").set("segmented_control", "table", "Pure premiums")
+    app.upload("lines", "lines.csv", to_csv(generate(3_000).tables["lines"], decimal=","))
+    app.set("text_input", "fixed", "60")
+    assert app.figures["Equilibrium ratio"] == "0.910" and len(app.at.tabs) == 6
+    visit(app, ["Overview", "Monitor"])
+    assert app.tab("Loadings").at.dataframe and app.tab("Quote").charts
+    app.set("segmented_control", "view", "underwriter").set("select_slider", "rate_change.slider", "10%")
+    assert app.figures["Ratio after the measures"] == "1.001"

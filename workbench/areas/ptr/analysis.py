@@ -1,0 +1,126 @@
+"""The PTR page's answer, and why to doubt it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from engine.errors import InputError, Serious
+from engine.prose import listed
+from engine.ptr import chain, scope
+from engine.ptr.columns import stray_covers
+from workbench.areas.ptr.assumptions import BY_COVER
+from workbench.areas.ptr.modelling import PARTS
+from workbench.areas.ptr.pricing import PricingAnalysis
+from workbench.exhibits import Figure, Headline
+from workbench.formats import COUNT, PERCENT, RATIO, plain_number
+
+_ALWAYS = ("formula", "retention", "elasticity", "underpriced", "overpriced", "currency", "unit")
+_LOADINGS = ("fixed", "variable", "reinsurance", "capital", "investment", "claims_handling", "ultimate")
+_OF_CLAIMS = ("as_of", "covers", "thresholds", "factors", "select", "reference_years", "inflation", "target_year")
+_RATIO = "Premium charged over technical price: under 1, it does not pay for claims and costs (ratio d'équilibre)."
+
+
+def words(name: object) -> str:
+    """A column's name, for a sentence or a header."""
+    text = {"underwriting_year": "generation", "client_id": "client", "policy_id": "policy"}.get(str(name), str(name))
+    return text[:1].upper() + text[1:].replace("_", " ")
+
+
+class PtrAnalysis(PricingAnalysis):
+    def headline(self) -> Headline:
+        prices, money, after = self.prices(), self.money, self.outcome()
+        lines = prices.lines
+        share = float(lines.loc[lines["modelled"], "premium"].sum()) / prices.premium
+        figures = [
+            Figure("equilibrium_ratio", "Equilibrium ratio", prices.equilibrium_ratio, RATIO, _RATIO, "good"),
+            Figure("result", "Result", prices.result, money, "Premium less PTR, for a full year (résultat).", "good"),
+            Figure("premium", "Premium", prices.premium, money, "Annual, after discounts (PNA).", "neutral"),
+            Figure("ptr", "Technical price", prices.ptr, money, "Claims, expenses, reinsurance and capital (PTR)."),
+            Figure(
+                "modelled_share",
+                "Premium modelled",
+                share,
+                PERCENT,
+                "The rest is priced at list (part modélisée).",
+                "good",
+            ),
+        ]
+        extras = {"ratio_after": after.equilibrium_ratio, "result_after": after.result, "retained": after.retained}
+        by_cover = self.monitored("cover").table["equilibrium_ratio"]
+        extras |= {f"equilibrium_ratio_{cover}": float(ratio) for cover, ratio in by_cover.items()}
+        verdict = self._verdict() if share else "No cover is modelled, so the ratio only measures the discounts."
+        return Headline(figures, verdict, extras={key: value for key, value in extras.items() if value == value})
+
+    def briefing(self) -> Headline:
+        prices, after, money = self.prices(), self.outcome(), self.money
+        figures = [
+            Figure("equilibrium_ratio", "Equilibrium ratio today", prices.equilibrium_ratio, RATIO, _RATIO, "good"),
+            Figure("ratio_after", "Ratio after the measures", after.equilibrium_ratio, RATIO, _RATIO, "good"),
+            Figure("result_after", "Result after the measures", after.result, money, "For a year (résultat).", "good"),
+            Figure("retained", "Policies retained", after.retained, COUNT, "At renewal (contrats conservés).", "good"),
+        ]
+        sentence = (
+            f"For every 100 that the book needs, it charges {100 * prices.equilibrium_ratio:.0f}. After the measures, "
+            f"about {COUNT(after.retained)} of {COUNT(after.policies)} policies stay, and they pay "
+            f"{money(abs(after.result))} {'more' if after.result >= 0 else 'less'} than they need to."
+        )
+        return Headline(figures, sentence)
+
+    def zone(self, ratio: float) -> str:
+        chosen = self.assumptions
+        return (
+            "underpriced" if ratio < chosen.underpriced else "overpriced" if ratio > chosen.overpriced else "in balance"
+        )
+
+    def result_warnings(self) -> Iterable[str]:
+        if self.origin() == "claims":
+            yield from self._claims_warnings()
+        yield from self.lines()[1]
+        yield from self.prices().warnings
+        yield from self.outcome().warnings
+        covers = self.scoped().covers if self.origin() == "claims" else self.lines()[0]["cover"].unique()
+        yield from stray_covers(covers, **{name: self.assumptions.by_cover(name) for name in BY_COVER})
+
+    def describe(self, name: str) -> str:
+        with suppress(InputError):  # without the tables, the bare value must do
+            if name in ("thresholds", "ultimate", "inflation") and self.origin() == "claims" and self.covers():
+                value = {"thresholds": self.threshold, "ultimate": self.ultimate, "inflation": self.inflation}[name]
+                show: Any = {"thresholds": plain_number, "ultimate": RATIO, "inflation": PERCENT}[name]
+                shown = {cover: show(value(cover)).replace("∞", "none") for cover in self.covers()}
+                alike = set(shown.values())
+                return alike.pop() if len(alike) == 1 else listed((f"{k} {v}" for k, v in shown.items()), 20)
+        return super().describe(name)
+
+    def applies(self, name: str) -> bool:
+        if name == "natural_load":
+            return self.assumptions.without_natural_events
+        if getattr(self.assumptions, name) != getattr(self.study.area.assumptions(), name) or name in _ALWAYS:
+            return True
+        with suppress(InputError):
+            if self.is_ready_priced():
+                return False
+        return name in _LOADINGS or name in (_OF_CLAIMS if self.origin() == "claims" else ("large_load", "trend"))
+
+    def _verdict(self) -> str:
+        sentence = f"The book is {self.zone(self.prices().equilibrium_ratio)}."
+        if len(ranked := self.ranked_segments()) and ranked["gap"].iloc[0] < 0:
+            (column, level), worst = ranked.index[0], ranked.iloc[0]
+            sentence += (
+                f" The segment that weighs most on it is {words(column)} {level}, with a ratio of "
+                f"{RATIO(worst['ratio'])} and a result of {self.money(worst['result'])}."
+            )
+        return sentence
+
+    def _claims_warnings(self) -> Iterator[str]:
+        yield from self.joined().warnings
+        if self.has("controls"):
+            yield from scope.control_gaps(self.reconciled())
+        if not self.covers():
+            yield chain.NOTHING_MODELLED
+        for cover in self.covers():
+            yield from self.loading_warnings(cover)
+            for part in PARTS:
+                yield from (chain.said_of(f"{cover}, {part}", each) for each in self.fit(cover, part).warnings)
+        lines = {(c, *line) for c in self.covers() for line in self.rating(c)[["factor", "level"]].to_numpy().tolist()}
+        if lost := [" ".join(edit[:3]) for edit in self.assumptions.relativities if edit[:3] not in lines]:
+            yield Serious(f"Typed relativities not applied, as the model has no such level: {listed(lost)}.")

@@ -1,0 +1,266 @@
+"""Every choice that a user makes on the PTR page."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from engine.prose import listed
+from engine.ptr.large_losses import ExcessLaw, Occurrence
+from engine.ptr.measures import Measure
+from engine.ptr.price import Formula, Loadings
+from engine.ptr.tariff import Part, Smoothing
+from engine.stats.glm.rating import Unseen
+from engine.stats.glm.selection import Criterion
+from workbench.formats import plain_number, plain_percent
+from workbench.study.assumptions import About, Assumptions, assumption
+
+Names = tuple[str, ...]
+Renames = tuple[tuple[str, str], ...]
+ByCover = float | tuple[tuple[str, float], ...] | None
+Origin = Literal["claims", "lines", "rating_table"]
+Treatment = Literal["spread", "modelled", "borrowed"]
+
+BY_COVER = ("thresholds", "ultimate", "large_load", "large_scale", "inflation", "trend", "return_period", "mean_excess")
+_PAIRS = (*BY_COVER, "premium_covers", "claim_covers", "filters", "bands", "large_treatment", "inflation_index")
+ORIGINS = {"claims": "Policies and claims", "lines": "Pure premiums", "rating_table": "Rating table and policies"}
+TREATMENTS = {"spread": "Spread", "modelled": "Modelled", "borrowed": "Borrowed"}
+SMOOTHINGS = {"credibility": "Credibility on thin levels", "isotonic": "Monotone curve", "quadratic": "Quadratic curve"}
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    """`factors` are the ticked ones, or None to let the search choose. `groups` are (factor, level, group)."""
+
+    cover: str
+    part: Part
+    factors: Names | None = None
+    forced: Names = ()
+    barred: Names = ()
+    groups: tuple[tuple[str, str, str], ...] = ()
+    negative_binomial: bool = False
+
+    def __str__(self) -> str:
+        said = {"ticked": self.factors, "forced": self.forced, "barred": self.barred}
+        said["grouped"] = tuple(dict.fromkeys(factor for factor, *_ in self.groups))
+        parts = [f"{word} {listed(names, 20)}" for word, names in said.items() if names]
+        return f"{self.cover} {self.part} ({'; '.join(parts + ['negative binomial'] * self.negative_binomial)})"
+
+    @property
+    def pooled(self) -> dict[str, dict[str, str]]:
+        found: dict[str, dict[str, str]] = {}
+        for factor, level, group in self.groups:
+            found.setdefault(factor, {})[level] = group
+        return found
+
+
+def _words(value: Any, show: Any = plain_number) -> str:
+    if isinstance(value, tuple):
+        return listed((" ".join(map(_words, each[:-1])) + f": {_words(each[-1], show)}" if _is_record(each) else
+                       _words(each, show) for each in value), 50)  # fmt: skip
+    return show(value) if isinstance(value, float) else str(value)
+
+
+def _is_record(value: Any) -> bool:
+    return isinstance(value, tuple) and len(value) > 1
+
+
+def measure_words(measure: Measure) -> str:
+    parts = [
+        f"rates {measure.rate_change:+.1%}" if measure.rate_change else "",
+        f"{plain_percent(measure.convergence)} of the way to the PTR" if measure.convergence else "",
+        f"rises up to {plain_percent(measure.max_increase)}" if measure.max_increase < math.inf else "",
+        f"cuts up to {plain_percent(measure.max_decrease)}" if measure.max_decrease < 1 else "",
+        "" if measure.cancel_below is None else f"cancel at {plain_percent(measure.cancel_below)} or worse",
+    ]
+    whom = f"{measure.column} {listed(measure.levels)}" if measure.column and measure.levels else "Whole book"
+    return f"{whom}: {listed(filter(None, parts)) or 'no change'}"
+
+
+def _of_data(label: str, help: str, none: str = "None", **more: Any) -> About:
+    """A choice that names things in the tables."""
+    options: dict[str, Any] = {"show": _words, "of_data": True} | more
+    return About(label, help, {None: none}, **options)
+
+
+def _rate(label: str, help: str, **more: Any) -> About:
+    return About(label, help, **{"percent": True, "minimum": 0, "maximum": 1} | more)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PtrAssumptions(Assumptions):
+    # fmt: off
+    source: Origin | None = assumption(None, About(
+        "Price from", "Which of the uploaded tables give the pure premiums (source).",
+        {None: "Automatic", **ORIGINS}, role="scope", of_data=True))
+    id_columns: Names = assumption((), _of_data(
+        "Columns joined to the policy number", "In both files, such as the vehicle (clé de jointure).", role="scope"))
+    premium_covers: Renames = assumption((), _of_data(
+        "Covers of the premium columns", "Several columns may add up to one cover (garanties).", role="scope"))
+    claim_covers: Renames = assumption((), _of_data(
+        "Covers of the claims", "The cover that each code of the claims belongs to (garanties).", role="scope"))
+    as_of: str | None = assumption(None, _of_data(
+        "Valuation date", "Exposure stops here. Write it as 2021-12-31 (date d'arrêté).", "Month of the latest claim",
+        dated=True))
+    filters: tuple[tuple[str, Names], ...] = assumption((), _of_data(
+        "Filter", "Only the rows with these levels are studied (périmètre).", role="scope"))
+    without_natural_events: bool = assumption(False, About(
+        "Take out natural events", "Then type a load for them under Loadings (événements climatiques)."))
+    natural_load: float = assumption(0.0, _rate(
+        "Load for natural events", "Added to the large-loss load of the covers that had some (charge climatique).",
+        maximum=10, material=True))
+    covers: Names | None = assumption(None, _of_data(
+        "Covers modelled", "The others are priced at their list premium (garanties modélisées).",
+        "Those with 300 claims"))
+    thresholds: ByCover = assumption(None, _of_data(
+        "Large-loss threshold", "Claims are capped here before modelling (seuil d'écrêtement).",
+        "76 000 where a claim exceeds it", material=True))
+
+    factors: Names | None = assumption(None, _of_data(
+        "Candidate factors", "Add or remove a column to override the screening (variables tarifaires).", "As screened"))
+    bands: tuple[tuple[str, tuple[float, ...]], ...] = assumption((), _of_data(
+        "Bands", "Edges that replace the exposure deciles (classes)."))
+    bonus_malus: bool = assumption(False, About(
+        "Bonus-malus as an offset", "It then multiplies the frequency, in fitting and in pricing (CRM).", of_data=True))
+    select: bool = assumption(True, About(
+        "Choose factors stepwise", "Otherwise every candidate enters every model (sélection pas à pas)."))
+    criterion: Criterion = assumption("aic", About(
+        "Criterion", "BIC keeps fewer factors and groups (critère).", {"aic": "AIC", "bic": "BIC"}))
+    min_gain: float = assumption(2.0, About(
+        "Least gain", "The fall in score that a factor must bring (gain minimal).", minimum=0))
+    max_association: float = assumption(0.7, About(
+        "Most association", "A candidate this close to a factor already in is skipped (V de Cramér).",
+        minimum=0, maximum=1))
+    models: tuple[ModelChoice, ...] = assumption((), _of_data(
+        "Choices on models", "Factors ticked, forced, barred and grouped (modèles)."))
+    reference_years: tuple[int, ...] | None = assumption(None, _of_data(
+        "Reference years", "They set the level of the tariff: leave out a lockdown year (années de référence).", "All",
+        dated=True))
+    smoothing: tuple[tuple[str, str, Names, Smoothing], ...] = assumption((), _of_data(
+        "Smoothing", "By cover and factor (lissage)."))
+    relativities: tuple[tuple[str, str, str, float], ...] = assumption((), _of_data(
+        "Typed relativities", "By cover, factor and level (coefficients forcés).", dated=True))
+    unseen: Unseen = assumption("base", About(
+        "Unseen levels", "A level that the rating table lacks (modalité inconnue).",
+        {"base": "Price as the base", "worst": "Price as the worst", "error": "Refuse"}))
+    seed: int = assumption(0, About("Seed", "Of the test split and the reweightings (graine).", minimum=0))
+
+    large_treatment: tuple[tuple[str, Treatment], ...] = assumption((), _of_data(
+        "Large-loss treatment", "Spread, unless set otherwise for a cover (traitement des graves)."))
+    return_period: ByCover = assumption(None, _of_data(
+        "Return period of the largest claim", "In years. It then counts only in part (période de retour).", dated=True))
+    large_occurrence: Occurrence = assumption("poisson", About(
+        "Occurrence", "How the number of large claims is modelled (survenance).",
+        {"poisson": "Poisson GLM", "logistic": "Frequency x logistic"}))
+    large_law: ExcessLaw = assumption("gamma", About(
+        "Mean excess", "How the cost above the threshold is modelled (excès moyen).",
+        {"gamma": "Gamma GLM", "gpd": "Generalized Pareto"}))
+    without_largest: bool = assumption(False, About(
+        "Without the largest claim", "Leave it out of the modelled mean excess (hors sinistre exceptionnel)."))
+    large_cap: float = assumption(math.inf, About(
+        "Cap on a claim", "Needed when the tail's mean is infinite (plafond).", minimum=0, dated=True))
+    mean_excess: ByCover = assumption(None, _of_data(
+        "Borrowed mean excess", "Typed, in place of a similar book's claims (excès moyen emprunté).", dated=True))
+    large_load: ByCover = assumption(None, _of_data(
+        "Large-loss load", "A fraction of the attritional pure premium (charge des graves).", "From the claims, else 0",
+        material=True, dated=True))
+    large_scale: ByCover = assumption(None, _of_data(
+        "Scale of the large-loss load", "For large claims that grow after booking (mali sur graves).", dated=True))
+    diagonals: int | None = assumption(5, About(
+        "Diagonals averaged", "The latest origins behind each link factor (diagonales retenues).", {None: "All"},
+        minimum=1))
+    ratio_ticks: tuple[tuple[str, str, int, bool], ...] = assumption((), _of_data(
+        "Link ratios excluded or restored", "By cover, origin and step (coefficients exclus).", dated=True))
+    booked: Literal["claims", "diagonal"] = assumption("claims", About(
+        "Ultimates are compared with", "The triangle must hold the same capped claims as the file (charge comptable).",
+        {"claims": "The claims file", "diagonal": "The triangle's latest diagonal"}))
+    ultimate: ByCover = assumption(None, _of_data(
+        "Ultimate factor", "From booked claims to their final cost (passage à l'ultime).", "From the triangle, else 1",
+        material=True, dated=True))
+    inflation: ByCover = assumption(None, _of_data(
+        "Claims inflation", "A year. Blank takes each cover's past growth in average cost (inflation).",
+        "As observed", show=lambda value: _words(value, plain_percent), percent=True, minimum=-0.5, maximum=1,
+        material=True))
+    inflation_basis: Literal["average", "actual", "index"] = assumption("average", About(
+        "Past years follow", "The rate always applies beyond the last year (inflation passée).",
+        {"average": "The same rate", "actual": "Their average costs", "index": "A typed index"}))
+    inflation_index: tuple[tuple[str, float], ...] = assumption((), _of_data(
+        "Cost index", "By year (indice).", dated=True))
+    target_year: int | None = assumption(None, _of_data(
+        "Year priced", "Claims are brought to this year's money (année cible).", "The year after the last", dated=True))
+    trend: ByCover = assumption(None, _of_data(
+        "Trend factor", "From the money of the pure premiums to that of the year priced (revalorisation).", "1",
+        material=True, dated=True))
+
+    fixed: float = assumption(0.0, About(
+        "Fixed cost per policy", "Shared among the covers by premium (frais fixes).", minimum=0, material=True))
+    variable: float = assumption(0.2, _rate(
+        "Variable expenses", "Commission and other costs, of premium (frais variables).", material=True))
+    reinsurance: float = assumption(0.03, _rate("Reinsurance", "Net, of premium (coût de réassurance).", material=True))
+    capital: float = assumption(0.04, _rate("Cost of capital", "Of premium (coût du capital).", material=True))
+    investment: float = assumption(0.02, _rate("Investment income", "Of premium (produits financiers).", material=True))
+    claims_handling: float = assumption(0.0, _rate("Claims handling", "Of claims (frais de gestion des sinistres)."))
+    formula: Formula = assumption("percentage", About(
+        "Formula", "Percentage loadings bear on the PTR itself, or on the premium charged (formule du PTR).",
+        {"percentage": "Percentage of the PTR", "additive": "Additive"}))
+    underpriced: float = assumption(0.95, About(
+        "Underpriced below", "An equilibrium ratio (sous-tarification).", minimum=0, role="display"))
+    overpriced: float = assumption(1.2, About(
+        "Overpriced above", "An equilibrium ratio (sur-tarification).", minimum=0, role="display"))
+    target_ratio: float = assumption(1.0, About(
+        "Target ratio", "The equilibrium ratio aimed at (ratio cible).", minimum=0.01, role="display"))
+
+    measures: tuple[Measure, ...] = assumption((), _of_data(
+        "Earlier measures", "Applied before the one on the sliders (mesures cumulées).",
+        show=lambda measures: "; ".join(map(measure_words, measures))))
+    measure_column: str | None = assumption(None, _of_data(
+        "Limit the measure by", "A segment or the cover (segment visé).", "Whole book"))
+    measure_levels: Names = assumption((), _of_data("Levels concerned", "None means all (modalités visées)."))
+    rate_change: float = assumption(0.0, _rate(
+        "Rate change", "On every premium (revalorisation).", minimum=-1, maximum=5))
+    convergence: float = assumption(0.0, _rate(
+        "Move towards the technical price", "The share of each policy's gap that is closed (convergence)."))
+    max_increase: float = assumption(math.inf, _rate(
+        "Cap on rises", "No premium rises by more (plafond de hausse).", names={math.inf: "No cap"}, maximum=None))
+    max_decrease: float = assumption(1.0, _rate(
+        "Cap on cuts", "No premium falls by more (plafond de baisse).", names={1.0: "No cap"}))
+    cancel_below: float | None = assumption(None, _rate(
+        "Cancel at or below", "The gap of premium to technical price at which a policy is cancelled (résiliation).",
+        names={None: "Never"}, minimum=-1))
+    retention: float = assumption(0.9, _rate(
+        "Retention", "The share that renews at an unchanged price. Assumed, not measured (taux de rétention).",
+        material=True))
+    elasticity: float = assumption(0.5, About(
+        "Elasticity", "The fall in retention, in %, for a rise of 1%. Assumed, not measured (élasticité-prix).",
+        minimum=0, material=True))
+    elasticities: tuple[tuple[str, str, float], ...] = assumption((), _of_data(
+        "Elasticity by segment", "By column and level (élasticité par segment).", dated=True))
+    # fmt: on
+
+    @classmethod
+    def checked(cls, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """A mapping, as the engine's calls take it, is stored as pairs."""
+        pairs = {name: list(each.items()) for name, each in changes.items() if name in _PAIRS and type(each) is dict}
+        return super().checked({**changes, **pairs})
+
+    @property
+    def loadings(self) -> Loadings:
+        return Loadings(
+            self.fixed, self.variable, self.reinsurance, self.capital, self.investment, self.claims_handling
+        )
+
+    @property
+    def measure(self) -> Measure:
+        caps = self.max_increase, self.max_decrease
+        scope = self.measure_column, self.measure_levels
+        return Measure(self.cancel_below, self.rate_change, self.convergence, *caps, *scope)
+
+    def by_cover(self, name: str) -> Any:
+        """An assumption as the engine takes it: a mapping, one value for all covers, or None."""
+        value = getattr(self, name)
+        return dict(value) if isinstance(value, tuple) else value
+
+    def choice(self, cover: str, part: Part) -> ModelChoice:
+        return next(
+            (each for each in self.models if (each.cover, each.part) == (cover, part)), ModelChoice(cover, part)
+        )

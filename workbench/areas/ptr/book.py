@@ -1,0 +1,146 @@
+"""The first stages of the analysis: the files joined, narrowed and screened."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+
+from engine.errors import InputError, blaming
+from engine.prose import listed, quoted
+from engine.ptr import scope, screening, tariff
+from engine.ptr.chain import modelled_covers
+from engine.ptr.columns import named, of_cover
+from engine.ptr.covers import amount_columns, proposed_covers, with_joined_id, with_premiums
+from engine.ptr.database import Joined, join, threshold_of
+from engine.stats.glm.levels import encode
+from workbench.areas.ptr.assumptions import Origin, PtrAssumptions
+from workbench.study.analysis import Analysis
+from workbench.study.stages import stage, stage_keeping
+
+USUAL_THRESHOLD = 76_000.0
+BandPairs = tuple[tuple[str, tuple[float, ...]], ...]
+
+
+class BookAnalysis(Analysis[PtrAssumptions]):
+    def origins(self) -> list[Origin]:
+        needs: dict[Origin, list[str]] = {
+            "claims": ["policies", "claims"],
+            "lines": ["lines"],
+            "rating_table": ["rating_table"],
+        }
+        return [origin for origin, tables in needs.items() if all(map(self.has, tables))]
+
+    def origin(self) -> Origin:
+        """Where the pure premiums come from."""
+        return self.assumptions.source or next(iter(self.origins()), "claims")
+
+    def keyed(self, table: str) -> pd.DataFrame:
+        columns = self.assumptions.id_columns
+        return with_joined_id(self.table(table), columns) if columns else self.table(table)
+
+    @stage_keeping(1)
+    def joined(self) -> Joined:
+        chosen = self.assumptions
+        covers = {"premium_covers": dict(chosen.premium_covers), "claim_covers": dict(chosen.claim_covers)}
+        found = join(self.keyed("policies"), self.keyed("claims"), as_of=chosen.as_of, **covers)
+        return replace(found, rows=categorised(found.rows))
+
+    @stage_keeping(1)
+    def scoped(self) -> Joined:
+        chosen = self.assumptions
+        return scope.narrowed(self.joined(), dict(chosen.filters), without_natural=chosen.without_natural_events)
+
+    @stage
+    def file_covers(self) -> tuple[list[str], list[str]]:
+        """The covers of the premium columns, less any total, and those of the claims, as the files spell them."""
+        claims, policies = self.table("claims"), self.table("policies")
+        claimed = list(encode(claims, "cover", limit=None).levels) if "cover" in claims else []
+        with blaming(table="policies"):
+            kept = amount_columns(with_premiums(policies, claimed=claimed)[0])
+        return [cover for kind, cover in kept.values() if kind == "premium"], claimed
+
+    def cover_proposal(self) -> dict[str, str]:
+        chosen = self.assumptions
+        return {} if chosen.premium_covers or chosen.claim_covers else proposed_covers(*self.file_covers())
+
+    @stage
+    def covers(self) -> list[str]:
+        """Those that are modelled."""
+        return modelled_covers(self.scoped(), self.assumptions.covers)
+
+    @stage_keeping(1)
+    def kept(self, cover: str) -> pd.DataFrame:
+        return self.scoped().kept(cover)
+
+    def threshold(self, cover: str) -> float:
+        if of_cover(typed := self.assumptions.by_cover("thresholds"), cover, None) is not None:
+            return threshold_of(typed, cover)
+        return USUAL_THRESHOLD if self.kept(cover)["amount"].max() > USUAL_THRESHOLD else math.inf
+
+    def cover_table(self, cover: str, threshold: float | None = None) -> pd.DataFrame:
+        capped_at = threshold or self.threshold(cover)
+        return tariff.cover_table(self.scoped(), cover, capped_at, bonus_malus=self.assumptions.bonus_malus)
+
+    @stage
+    def yearly(self, cover: str) -> pd.DataFrame:
+        return scope.by_year(self.scoped(), cover, self.threshold(cover))
+
+    @stage
+    def years(self) -> list[int]:
+        return sorted(self.scoped().rows["year"].unique().tolist())
+
+    def reference_years(self) -> list[int]:
+        return [year for year in self.years() if year in (self.assumptions.reference_years or self.years())]
+
+    @stage
+    def screened(self) -> pd.DataFrame:
+        return screening.screen(self.scoped().rows)
+
+    @stage
+    def candidates(self) -> tuple[str, ...]:
+        found, chosen = self.screened(), self.assumptions.factors
+        if chosen is None:
+            return tuple(found.index[found["usable"]])
+        for name in chosen:
+            if named(name, found.index) is None:
+                offer = listed(map(quoted, found.index[found["usable"]]), 30, "or")
+                raise InputError(f"The policies have no column {quoted(name)}. Use {offer}.", option="factors")
+        return tuple(str(named(name, found.index)) for name in chosen)
+
+    @stage
+    def deciles(self, name: str) -> tuple[float, ...]:
+        rows = self.scoped().rows
+        return screening.decile_edges(rows[name], rows["exposure"].to_numpy())
+
+    @stage
+    def bands(self) -> BandPairs:
+        typed, rows = dict(self.assumptions.bands), self.scoped().rows
+        numeric = [name for name in self.candidates() if rows[name].dtype.kind in "iuf" and name != tariff.CONTROL]
+        return tuple(({name: self.deciles(name) for name in numeric} | typed).items())
+
+    @stage
+    def reconciled(self) -> pd.DataFrame:
+        controls = self.table("controls") if self.has("controls") else None
+        return scope.reconciliation(self.joined(), self.scoped(), controls)
+
+    @stage
+    def associations(self) -> pd.DataFrame:
+        return screening.associations(self.scoped().rows, self.candidates(), dict(self.bands()))
+
+    def rows_of_cover(self, table: str, cover: str, column: str = "cover") -> pd.DataFrame | None:
+        """An optional table's rows for a cover: all of them, if it does not name covers."""
+        if not self.has(table):
+            return None
+        rows = self.table(table)
+        if column in rows:
+            rows = rows[rows[column] == named(cover, rows[column].unique())]
+        return rows if len(rows) else None
+
+
+def categorised(rows: pd.DataFrame) -> pd.DataFrame:
+    """Text as categories, which every later stage groups and copies many times faster."""
+    texts = [name for name, column in rows.items() if isinstance(column.dtype, pd.StringDtype)]
+    ids = ("policy_id", "client_id")
+    return rows.assign(
+        **{n: rows[n].astype("category") if n in ids else encode(rows, n, limit=None).categorical() for n in texts}
+    )

@@ -1,0 +1,48 @@
+"""Shapes that several PTR exhibits share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from workbench.charts.theme import LIGHT, PALETTE, Spec, axis, chart, label_axis
+from workbench.charts.traces import bars, line
+from workbench.exhibits import Table
+from workbench.formats import Format
+
+SIGNED = Format(1, percent=True, signed=True)
+Columns = Mapping[str, str | tuple[str, Format]]
+
+
+def table(title: str, frame: pd.DataFrame, index: Sequence[str], columns: Columns, **options: Any) -> Table:
+    """Some of a frame's columns under headers in words, each with its format if it is not an amount."""
+    present = {name: (each, None) if isinstance(each, str) else each for name, each in columns.items() if name in frame}
+    shown = frame[list(present)].rename(columns={name: header for name, (header, _) in present.items()})
+    shown = shown.rename_axis(list(index)) if index else shown.reset_index(drop=True)
+    shown = shown.rename_axis(columns=None).rename(index=str) if index else shown
+    return Table(title, shown, {header: show for header, show in present.values() if show}, **options)
+
+
+def curves(x: Any, series: Mapping[str, Any]) -> list[Spec]:
+    return [
+        line(x, values, str(name), PALETTE[place % len(PALETTE)], mode="lines+markers")
+        for place, (name, values) in enumerate(series.items())
+    ]
+
+
+def over_exposure(title: str, x_title: str, y_title: str, exposure: pd.Series, traces: Sequence[Spec]) -> go.Figure:
+    """Lines by level, over the bars of their weight."""
+    weights = bars(exposure.index.astype("str"), exposure, str(exposure.name), LIGHT)
+    behind = axis(str(exposure.name), side="right", showgrid=False)
+    front = axis(y_title, overlaying="y", side="left", rangemode="tozero", tickmode="auto")
+    return chart(
+        title, [weights, *(each | {"yaxis": "y2"} for each in traces)], label_axis(x_title), behind, yaxis2=front
+    )
+
+
+def ratio_shares(ratios: Any, weights: Any = None) -> pd.Series:
+    """The weight in each 0.05 of ratio. The last holds all beyond 2."""
+    counts, edges = np.histogram(np.clip(np.nan_to_num(ratios), 0, 2.02), np.arange(42) / 20, weights=weights)
+    return pd.Series(counts, edges[:-1] + 0.025)

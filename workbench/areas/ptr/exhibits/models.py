@@ -1,0 +1,230 @@
+"""A cover's models, their validation, and the rating table that comes of them."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.errors import InputError
+from engine.losses import fit_severity
+from engine.ptr import tariff, validation
+from engine.ptr.tariff import CONTROL, Part
+from engine.stats.glm.fitting import GlmFit
+from engine.stats.glm.grouping import Grouping
+from engine.stats.glm.levels import encode
+from engine.stats.glm.rating import COLUMNS
+from workbench.areas.ptr.analysis import PtrAnalysis, words
+from workbench.areas.ptr.exhibits.common import SIGNED, Columns, curves, over_exposure, table
+from workbench.charts.figures import histogram
+from workbench.charts.theme import BLUE, GREY, ORANGE, axis, chart, label_axis, percent_axis
+from workbench.charts.traces import band, line, points, rule, thinned
+from workbench.exhibits import Exhibit, Table
+from workbench.formats import COUNT, DECIMAL, FACTOR, P_VALUE, RATIO
+
+_SCORES: Columns = {
+    "factors": "Factors",
+    "k": ("Coefficients", COUNT),
+    "aic": ("AIC", COUNT),
+    "bic": ("BIC", COUNT),
+    "dispersion": ("Dispersion", RATIO),
+    "rmse": ("Test RMSE", FACTOR),
+    "deviance": ("Test deviance", DECIMAL),
+}
+_YES = {True: "Yes", False: ""}
+
+
+def lines_of(rating: pd.DataFrame, factor: str) -> pd.DataFrame:
+    """By level. A level alone in its group goes by the group's name, which is how a level is renamed."""
+    own = rating[rating["factor"] == factor]
+    alone = ~own["group"].duplicated(keep=False) & ~own["group"].str.contains(" | ", regex=False)
+    return own.assign(label=own["group"].where(alone, own["level"]))
+
+
+def relativities(analysis: PtrAnalysis, cover: str, part: Part, factor: str) -> list[go.Figure]:
+    fit, rows = analysis.fit(cover, part), analysis.cover_table(cover)
+    found, own = validation.predictions(fit, rows), lines_of(fit.rating_table, factor)
+    values = {name: found[name].to_numpy(float) for name in ("observed", "predicted")}
+    sums = tariff.by_level(fit.rating_table, rows.loc[found.index], **values).loc[own.index]
+    x, half = own["label"], np.exp(1.96 * own["std_error"].fillna(0))
+    weight = own["weight"].set_axis(x).rename("Policy-years" if part == "frequency" else "Claims")
+    interval = band(x, own["relativity"] / half, own["relativity"] * half, "95% interval")
+    means = {name.capitalize(): sums[name] / own["weight"].where(own["weight"] > 0) for name in values}
+    unit = "Claims a year" if part == "frequency" else analysis.money.label("Per claim")
+    own_line = curves(x, {"Relativity": own["relativity"]})
+    return [
+        over_exposure(
+            "Relativity, other factors held equal", words(factor), "Relativity", weight, [interval, *own_line]
+        ),
+        over_exposure("Observed against predicted", words(factor), unit, weight, curves(x, means)),
+    ]
+
+
+def spreads(fit: GlmFit) -> Table:
+    found = validation.spreads(fit.rating_table).rename(index=words)
+    columns = {"min": "Minimum", "max": "Maximum", "median": "Median", "range": "Range", "std": "Deviation"}
+    flagged = found.assign(wide=found["wide"].map(_YES))
+    return table("Spread of relativities", flagged, ["Factor"], {**columns, "wide": "Over 3 to 1"}, default=RATIO)
+
+
+def trials(steps: pd.DataFrame) -> Table:
+    frame = steps.assign(factor=steps["factor"].map(words), tied_to=steps["tied_to"].map(words))
+    columns: Columns = {
+        "step": ("Step", COUNT),
+        "factor": "Factor",
+        "score": "Score",
+        "gain": "Gain",
+        "outcome": "Outcome",
+    }
+    return table("Stepwise trials", frame, [], {**columns, "tied_to": "Too close to"}, default=DECIMAL)
+
+
+def grouping(found: Grouping, factor: str) -> list[Table]:
+    fits = {"Apart": found.before, "Grouped": found.fit}
+    before, after = (lines_of(fit.rating_table, factor).set_index("level") for fit in fits.values())
+    levels = before.join(after, rsuffix="_after")
+    columns = {"relativity": "Relativity", "std_error": "Error", "group_after": "Group"}
+    columns |= {"relativity_after": "Grouped relativity", "std_error_after": "Grouped error"}
+    scores = pd.DataFrame({name: _scores(fit) for name, fit in fits.items()}).T.infer_objects().drop(columns="factors")
+    return [
+        table("Proposed groups", levels, ["Level"], columns, default=RATIO),
+        table("Scores", scores, ["Levels"], _SCORES),
+    ]
+
+
+def versions(analysis: PtrAnalysis, cover: str, part: Part) -> Table:
+    """Each scenario's model, a model without factors, and for counts each law."""
+    test, fits = analysis.cover_table(cover)[analysis.test_rows()], {}
+    for name, case in analysis.study.compared().items():
+        with suppress(InputError):  # a scenario may not model this cover
+            fits[name] = analysis.variant(case).trained(cover, part)
+    fits["Year alone"] = analysis.trained(cover, part, "", (CONTROL,))
+    if part == "frequency":
+        fits |= {words(law): analysis.trained(cover, part, law) for law in ("poisson", "negative_binomial")}
+    rows = {
+        k: _scores(fit) | dict(zip(("rmse", "deviance"), validation.errors(fit, test), strict=True))
+        for k, fit in fits.items()
+    }
+    note = "Fitted on the training rows. Keep a scenario to name a version of the model and see it here."
+    return table("Models side by side", pd.DataFrame(rows).T.infer_objects(), ["Model"], _SCORES, note=note)
+
+
+def balance(analysis: PtrAnalysis, cover: str, part: Part) -> Table:
+    rows, fit = analysis.cover_table(cover), analysis.trained(cover, part)
+    found = validation.predictions(fit, rows)
+    side = pd.Series(np.where(analysis.test_rows(), "Test", "Training"))[found.index]
+    sums = validation.balance(found, [side, rows.loc[found.index, CONTROL]])
+    columns: Columns = {
+        "observed": "Observed",
+        "predicted": "Predicted",
+        "gap": ("Gap", SIGNED),
+        "flagged": "Beyond two errors",
+    }
+    return table(
+        "Predicted against observed", sums.assign(flagged=sums["flagged"].map(_YES)), ["Rows", "Year"], columns
+    )
+
+
+def stability(analysis: PtrAnalysis, cover: str, part: Part, factor: str) -> go.Figure:
+    years, p_value = analysis.stability(cover, part, factor)
+    verdict = "they drift" if p_value < validation.UNSTABLE else "no sign of drift"
+    title = f"Relativities refitted each year: {verdict} (p-value {P_VALUE(p_value)})"
+    return chart(title, curves(years.index, dict(years.items())), label_axis(words(factor)), axis("Relativity"))
+
+
+def residuals(analysis: PtrAnalysis, cover: str, part: Part, factor: str) -> list[Exhibit]:
+    rows, found, fit = analysis.cover_table(cover), analysis.influence(cover, part), analysis.fit(cover, part)
+    cloud = found.assign(fitted=found["predicted"] / found["weight"])
+    if part == "frequency":
+        cloud = validation.grouped_residuals(validation.predictions(fit, rows))
+    cloud = cloud.iloc[thinned(cloud["residual"], 2_000)]
+    levels = encode(rows.loc[found.index], factor, fit.model.bands).categorical()
+    q = found["residual"].groupby(levels).quantile(np.array([0.01, 0.25, 0.5, 0.75, 0.99])).unstack()
+    box = dict(zip(("lowerfence", "q1", "median", "q3", "upperfence"), q.to_numpy().T, strict=True))
+    largest = found.nlargest(10, "cook").join(rows[["policy_id", "year"]].astype("str"))
+    columns: Columns = {"policy_id": "Policy", "year": "Year", "observed": "Observed", "predicted": "Predicted"}
+    title = "Residuals" + ", summed in 500 groups" * (part == "frequency") + ": look for a trend"
+    dots, y = points(cloud["fitted"], cloud["residual"], size=4), axis("Standardised residual")
+    boxes = {"type": "box", "x": q.index.astype("str"), "marker": {"color": BLUE}, **box}
+    note = f"Rows above 1, which move the fit by themselves: {int((found['cook'] > 1).sum())}."
+    return [
+        chart(title, [dots], axis("Fitted value"), y, shapes=[rule(y=0)]),
+        chart("Residuals by level, from 1% to 99%", [boxes], label_axis(words(factor)), y),
+        table("Most influential rows", largest, [], {**columns, "cook": ("Cook's distance", FACTOR)}, note=note),
+    ]
+
+
+def gamma_fit(analysis: PtrAnalysis, cover: str) -> list[go.Figure]:
+    amounts = analysis.kept(cover)["amount"].to_numpy()
+    amounts, unit = amounts[amounts <= analysis.threshold(cover)], analysis.money.label("Claim")
+    law, x = fit_severity(amounts, "gamma").law, np.linspace(np.quantile(amounts, 0.02), amounts.max(), 400)
+    shown = thinned(np.arange(len(amounts)), 600)
+    observed, fitted = np.sort(amounts)[shown], law.ppf((shown + 0.5) / len(amounts))
+    curve = line(x, law.pdf(x), "Gamma", ORANGE)
+    traces = [line(fitted, fitted, colour=GREY), points(fitted, observed, size=4)]
+    return [
+        histogram("Attritional claims against a Gamma", amounts, unit, {}, curves=[curve], name="Claims"),
+        chart("QQ plot: a Gamma follows the line", traces, axis(analysis.money.label("Gamma quantile")), axis(unit)),
+    ]
+
+
+def lift(analysis: PtrAnalysis, cover: str) -> list[go.Figure]:
+    held = {name: column.to_numpy() for name, column in analysis.held_out(cover).items()}
+    exposure, names = held.pop("exposure"), {"cost": "Observed", "model": "Model", "tariff": "Current tariff"}
+
+    def deciles(title: str, x: str, score: np.typing.NDArray[np.float64]) -> go.Figure:
+        sums = validation.lift(score, exposure, **held)
+        series = {label: sums[name] / sums["exposure"] for name, label in names.items()}
+        return chart(title, curves(sums.index, series), label_axis(x), axis(analysis.money.label("Pure premium")))
+
+    traces = [line([0, 1], [0, 1], colour=GREY, dash="dash")]
+    for name, colour in (("model", BLUE), ("tariff", ORANGE)):
+        curve, gini = validation.lorenz(held[name] / exposure, exposure, held["cost"])
+        curve = curve.iloc[thinned(curve["exposure"], 300)]
+        traces.append(line(curve["exposure"], curve["cost"], f"{names[name]}, Gini {RATIO(gini)}", colour))
+    return [
+        deciles("Lift on test rows: observed should follow the model", "Decile of the model", held["model"] / exposure),
+        deciles(
+            "Double lift: which one does the cost follow?", "Decile of model / tariff", held["model"] / held["tariff"]
+        ),
+        chart("Lorenz curve: the lower, the sharper", traces, percent_axis("Exposure"), percent_axis("Cost")),
+    ]
+
+
+def leaks(analysis: PtrAnalysis, cover: str, part: Part) -> Table:
+    columns: Columns = {"chi2": ("Chi-square", DECIMAL), "df": ("Freedom", COUNT), "p_value": ("p-value", P_VALUE)}
+    return table(
+        "What the model leaves out", analysis.leaks(cover, part).rename(index=words), ["Factor or pair"], columns
+    )
+
+
+def smoothing(analysis: PtrAnalysis, cover: str, factor: str) -> list[go.Figure]:
+    rows, rating = analysis.reference(cover), analysis.rating(cover)
+    values = {
+        "Observed": rows["cost"].to_numpy(),
+        "Modelled": tariff.expected(analysis.modelled_table(cover), rows),
+        "Smoothed": tariff.expected(rating, rows),
+        "Policy-years": rows["exposure"].to_numpy(),
+    }
+    own, unit = lines_of(rating, factor), analysis.money.label("Pure premium")
+    by_level = tariff.by_level(rating, rows, **values).loc[own.index].set_axis(own["label"])
+    by_year = pd.DataFrame(values).groupby(rows[CONTROL].astype("str").to_numpy()).sum()
+    figures = []
+    for name, sums in ((words(factor), by_level), ("Year", by_year)):
+        weight = sums.pop("Policy-years")
+        traces = curves(sums.index, dict(sums.div(weight.where(weight > 0), axis=0).items()))
+        figures.append(over_exposure("Observed, modelled and smoothed", name, unit, weight, traces))
+    return figures
+
+
+def rating_table(analysis: PtrAnalysis, cover: str) -> Table:
+    rating = analysis.rating_tables()[cover].assign(cover=cover)
+    rating = rating.assign(status=rating["status"].map(words)) if "status" in rating else rating
+    columns: Columns = {"cover": "Cover", **{name: words(name) for name in COLUMNS}, "weight": ("Weight", COUNT)}
+    note = "The attritional pure premium of a year, before large losses, development and inflation."
+    return table(f"Rating table {cover}", rating, [], columns, default=FACTOR, note=note)
+
+
+def _scores(fit: GlmFit) -> dict[str, object]:
+    factors = ", ".join(map(words, fit.factors))
+    return {"factors": factors, "k": fit.n_parameters, "aic": fit.aic, "bic": fit.bic, "dispersion": fit.dispersion}

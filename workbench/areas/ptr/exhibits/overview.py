@@ -1,0 +1,81 @@
+"""The answer at a glance, and how sure it is."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.ptr.monitoring import RESULT_BAND
+from workbench.areas.ptr.analysis import PtrAnalysis, words
+from workbench.areas.ptr.exhibits.common import table
+from workbench.charts.figures import histogram, waterfall
+from workbench.charts.theme import BLUE, GREEN, INK, ORANGE, RED, axis, chart, label_axis
+from workbench.charts.traces import bars, rule
+from workbench.exhibits import Exhibit, Table
+from workbench.formats import RATIO, amounts
+
+ZONE_COLOURS = {"underpriced": RED, "in balance": BLUE, "overpriced": GREEN}
+
+
+def band_name(bound: float) -> str:
+    return "over +50%" if np.isinf(bound) else f"up to {bound:+.0%}"
+
+
+def charts(analysis: PtrAnalysis) -> list[go.Figure]:
+    first = [] if analysis.is_ready_priced() else [build_up(analysis)]
+    return [*first, *(ratios(analysis, name) for name in analysis.segments()[:2]), result_bands(analysis)]
+
+
+def build_up(analysis: PtrAnalysis) -> go.Figure:
+    prices = analysis.prices()
+    lines = prices.lines
+    pure, sue = lines["pure_premium"].sum(), lines["sue"].sum()
+    large, rest = (lines["pure_premium"] * analysis.line_loads()).sum(), lines.loc[~lines["modelled"], "ptr"].sum()
+    steps = [
+        ("Large losses", large),
+        ("Development, inflation", sue - pure - large),
+        ("Expenses, capital", prices.ptr - rest - sue),
+        ("Not modelled", rest),
+        ("Gap to the PTR", prices.result),
+    ]
+    scale, unit = (1e6, "Millions") if prices.ptr > 1e7 else (1e3, "Thousands") if prices.ptr > 1e4 else (1, "Amount")
+    title, scaled = "From pure premium up to the PTR, then to the premium", [(k, v / scale) for k, v in steps]
+    start = ("Pure premium", pure / scale)
+    return waterfall(title, analysis.money.label(unit), start, scaled, "Premium", amounts([prices.ptr / scale]))
+
+
+def ratios(analysis: PtrAnalysis, name: str) -> go.Figure:
+    found = analysis.monitored(name).table["equilibrium_ratio"]
+    colours = [ZONE_COLOURS[analysis.zone(ratio)] for ratio in found]
+    trace = bars(found.index.astype("str"), found, colour=colours, text=[RATIO(each) for each in found])
+    title = f"Ratio by {words(name).lower()}: red is underpriced, green overpriced"
+    return chart(title, [trace], label_axis(words(name)), axis("Premium / PTR"), shapes=[rule(y=1, colour=INK)])
+
+
+def result_bands(analysis: PtrAnalysis) -> go.Figure:
+    found = analysis.monitored(RESULT_BAND).table
+    colours = [ZONE_COLOURS[analysis.zone(ratio)] for ratio in found["equilibrium_ratio"]]
+    trace = bars([band_name(bound) for bound in found.index], found["policies"], colour=colours)
+    return chart("How far each policy is from its PTR", [trace], label_axis("Result / PTR"), axis("Policies"))
+
+
+def extremes(analysis: PtrAnalysis) -> list[Table]:
+    ranked = analysis.ranked_segments().rename(index=words, level=0)
+    columns = {"ratio": ("Ratio", RATIO), "result": "Result", "gap": "Against the book's ratio"}
+    parts = {"Worst segments": ranked[ranked["gap"] < 0][:5], "Best segments": ranked[ranked["gap"] > 0][::-1][:5]}
+    return [table(title, part, ["Column", "Level"], columns) for title, part in parts.items()]  # type: ignore[arg-type]
+
+
+def uncertainty(analysis: PtrAnalysis) -> list[Exhibit]:
+    ratio, moved = analysis.prices().equilibrium_ratio, analysis.sensitivities()
+    moved = moved.loc[(moved[1] - moved[-1]).abs().sort_values().index]
+    sides = [
+        bars(moved[sign] - ratio, moved.index, name, colour, orientation="h", base=ratio)
+        for sign, name, colour in ((-1, "Lowered", BLUE), (1, "Raised", ORANGE))
+    ]
+    tornado = chart(
+        "Which assumption moves the ratio most", sides, axis("Premium / PTR"), label_axis(), barmode="overlay"
+    )
+    if analysis.origin() != "claims" or not analysis.priced_covers():
+        return [tornado]
+    low, high = np.quantile(analysis.ratio_draws(), [0.05, 0.95])
+    title = f"Had the claims fallen otherwise: 90% within {RATIO(low)} to {RATIO(high)}"
+    return [tornado, histogram(title, analysis.ratio_draws(), "Premium / PTR", {"5%": low, "95%": high})]
