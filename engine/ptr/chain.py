@@ -13,7 +13,7 @@ from engine.prose import listed, quoted
 from engine.ptr import periods, tariff
 from engine.ptr.columns import PerCover, bare, days, named, of_cover, stray_covers
 from engine.ptr.covers import covers_of, lines_of
-from engine.ptr.database import Database, Joined, build_database, read_policies, threshold_of
+from engine.ptr.database import RENAMED, Database, Joined, build_database, read_policies, threshold_of
 from engine.ptr.inflation import trend
 from engine.ptr.price import Formula, Loadings, Prices, technical_price
 from engine.stats.glm.fitting import GlmFit, distinct, fit_model
@@ -66,12 +66,15 @@ def price_portfolio(
     chosen = modelled_covers(database, covers)
     warnings = [*database.warnings, *stray_covers(database.covers, inflation=inflation, factors=factors)]
     target = int(database.rows["year"].max()) + 1 if target_year is None else target_year
+    bands = {RENAMED.get(name, name): edges for name, edges in (bands or {}).items()}
+    warnings += _unused(database.rows, bands, reference_years)
     tables, trends = {}, {}
     for done, cover in enumerate(chosen):
         if progress:
             progress(done / len(chosen), f"Modelling {cover}")
         table = tariff.cover_table(database, cover, threshold_of(thresholds, cover), bonus_malus=bonus_malus)
-        reference, names = tariff.in_years(table, reference_years), distinct(of_cover(factors, cover, ()))
+        reference = tariff.in_years(table, reference_years)
+        names = [RENAMED.get(name, name) for name in distinct(of_cover(factors, cover, ()))]
         fits = {part: _fitted(table, names, part, bands, select) for part in ("frequency", "severity")}
         warnings += [said_of(f"{cover}, {part}", each) for part, fit in fits.items() for each in fit.warnings]
         tables[cover] = tariff.pure_premium_table(
@@ -130,6 +133,9 @@ def read_book(portfolio: pd.DataFrame, covers: Sequence[str], **options: Any) ->
             else:
                 book = periods.in_force(periods.undated_rows(book, []))
             warnings.append("The book to price has several rows for a policy: those last in force are priced.")
+        elif periods.is_dated(book) and "end_date" in book:
+            ended = int((days(book, "end_date", blanks=True) < days(book, "start_date").max()).sum())
+            warnings += [f"The book to price is priced whole, though {ended} of its policies have ended."] * bool(ended)
     spelt = {
         f"{kind}_{cover}": f"{kind}_{named(cover, covers) or cover}"
         for cover in covers_of(book)
@@ -151,6 +157,13 @@ def rated_lines(
             pure[own] = values * tariff.offsets(lines[own], bonus_malus)
             warnings += [Serious(f"{cover}: {doubt}") for doubt in doubts]
     return lines.assign(pure_premium=pure), list(warnings)
+
+
+def _unused(rows: pd.DataFrame, bands: Bands, years: Collection[int] | None) -> list[str]:
+    known = {str(year) for year in rows["year"].unique()}
+    strays = [f"the bands of {quoted(name)}" for name in bands if name not in rows]
+    strays += [f"the reference year {year}" for year in (() if years is None else years) if str(year) not in known]
+    return [Serious(f"Not applied, for want of it in the policies: {listed(strays)}.")] if strays else []
 
 
 def _fitted(table: pd.DataFrame, factors: list[str], part: Any, bands: Bands | None, select: bool) -> GlmFit:

@@ -20,9 +20,10 @@ _END = r"(?:$|[\W_]+|(?=(?-i:[A-Z])))"
 _PREFIXES = {
     "list_premium": re.compile(rf"(?:list[\W_]*premium|prime[\W_]*commerciale){_END}|pc(?:$|[\W_]+)", re.I),
     "pure_premium": re.compile(rf"(?:pure[\W_]*premium|prime[\W_]*pure){_END}|pp(?:$|[\W_]+)", re.I),
-    "premium": re.compile(rf"(?:premiums?|primes?|pna){_END}|prem(?!i[eèu])[\W_]*", re.I),
+    "premium": re.compile(rf"(?:premiums?|primes?|pna){_END}|prem(?!i[eèus])[\W_]*", re.I),
 }
-_TOTALS = ("tot", "total", "totale", "totales")
+_TOTAL = re.compile(r"(tot|totale?s?)(ht|ttc)?")
+_NO_COVER = re.compile(r"ttc|(acquise|earned|previous|precedente|lastyear).*")  # premiums of another kind
 
 
 def amount_columns(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
@@ -31,15 +32,22 @@ def amount_columns(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
     for header in table.columns:
         text = without_brackets(str(header))
         for kind, prefix in _PREFIXES.items():
-            if start := prefix.match(text):
+            if (start := prefix.match(text)) and not _is_wording(table[header]):
                 found[header] = kind, text[start.end() :] or SOLE_COVER
                 break
     return found
 
 
+def _is_wording(column: pd.Series) -> bool:
+    """Such as `premium_frequency`, which is a factor."""
+    texts = pd.Series(column.dropna().unique() if column.dtype.kind == "O" else [], dtype="str")
+    return len(texts) > 0 and not texts.str.contains(r"\d").any()
+
+
 def covers_of(table: pd.DataFrame) -> list[str]:
     """Of a table that `with_premiums` has read."""
-    return [str(name).removeprefix("premium_") for name in table.columns if str(name).startswith("premium_")]
+    names = [name for name in table.columns if str(name).startswith("premium_") and table[name].dtype.kind == "f"]
+    return [name.removeprefix("premium_") for name in names]
 
 
 def with_premiums(
@@ -51,22 +59,21 @@ def with_premiums(
     others is set aside, unless claims are `claimed` on it.
     """
     found = amount_columns(table)
-    aside = {cover for cover, target in (into or {}).items() if not target}
-    amounts: dict[str, dict[str, Floats]] = {kind: {} for kind in _PREFIXES}
-    for header, (kind, cover) in found.items():
-        if named(cover, amounts[kind]):
-            message = f"Another column already holds this amount for the cover {quoted(cover)}. Remove one."
-            raise InputError(message, file=table.attrs.get("name"), column=header)
-        if cover not in aside:
-            amounts[kind][cover] = numbers(table, header, blank=0.0 if kind == "premium" else np.nan)
+    amounts = _read_amounts(table, found, claimed)
     premiums = amounts["premium"]
     if not premiums:
         message = 'No column holds a premium. Name one for each cover, such as "premium_RC" or "prime_RC".'
         raise InputError(message, file=table.attrs.get("name"), column="premium_<cover>")
-    warnings = _drop_total(premiums, claimed)
+    others = [quoted(header) for header, (kind, cover) in found.items() if cover not in amounts[kind]]
+    warnings = [f"Set aside, as no cover's annual premium: {listed(others)}."] * bool(others)
+    warnings += _drop_totals(premiums, claimed, into or {})
+    every = [cover for kind, cover in found.values() if kind == "premium"]
+    if strays := [quoted(h) for h, (kind, cover) in found.items() if named(cover, every) is None]:
+        warnings.append(Serious(f"Not used, as no premium column has the same cover: {listed(strays)}."))
     columns: dict[str, Floats] = {}
     for cover, premium in premiums.items():
-        target = (into or {}).get(cover, cover)
+        if not (target := (into or {}).get(cover, cover)):
+            continue
         parts = {"premium": premium}
         if amounts["list_premium"]:
             listed_price = amounts["list_premium"].get(named(cover, amounts["list_premium"]) or "", premium)
@@ -74,23 +81,41 @@ def with_premiums(
         if pure := named(cover, amounts["pure_premium"]):
             parts["pure_premium"] = amounts["pure_premium"][pure]
         columns |= {f"{kind}_{target}": columns.get(f"{kind}_{target}", 0) + part for kind, part in parts.items()}
+    if not columns:
+        raise InputError("Every premium column is set aside. Give one of them a cover.", option="premium_covers")
     return table.drop(columns=list(found)).assign(**columns), warnings
 
 
-def _drop_total(premiums: dict[str, Floats], claimed: Collection[str]) -> list[str]:
-    everything, warnings = sum(premiums.values()), []
-    for cover, premium in list(premiums.items()):
-        is_named_so = fold(cover) in _TOTALS or cover == SOLE_COVER
-        if named(cover, claimed) or len(premiums) < (2 if is_named_so else 3):
+def _read_amounts(
+    table: pd.DataFrame, found: Mapping[str, tuple[str, str]], claimed: Collection[str]
+) -> dict[str, dict[str, Floats]]:
+    """By kind, then by cover."""
+    amounts: dict[str, dict[str, Floats]] = {kind: {} for kind in _PREFIXES}
+    for header, (kind, cover) in found.items():
+        if named(cover, amounts[kind]):
+            message = f"Another column already holds this amount for the cover {quoted(cover)}. Remove one."
+            raise InputError(message, file=table.attrs.get("name"), column=header)
+        if kind != "premium" or named(cover, claimed) or not _NO_COVER.fullmatch(fold(cover)):
+            amounts[kind][cover] = numbers(table, header, blank=0.0 if kind == "premium" else np.nan)
+    return amounts
+
+
+def _drop_totals(premiums: dict[str, Floats], claimed: Collection[str], placed: Collection[str]) -> list[str]:
+    suspects = [cover for cover in premiums if not named(cover, claimed)]
+    by_name = [cover for cover in suspects if _TOTAL.fullmatch(fold(cover)) or cover == SOLE_COVER]
+    warnings: list[str] = []
+    for cover in dict.fromkeys([*by_name, *suspects]):
+        parts = [premium for name, premium in premiums.items() if name != cover and name not in by_name]
+        if len(parts) < (1 if cover in by_name else 2):
             continue
-        rounding = np.maximum(0.005 * premium, 0.01 * len(premiums))
-        if premium.any() and np.mean(np.abs(everything - 2 * premium) <= rounding) >= 0.99:
+        rounding = np.maximum(0.005 * premiums[cover], 0.01 * len(premiums))
+        if premiums[cover].any() and np.mean(np.abs(sum(parts) - premiums[cover]) <= rounding) >= 0.99:
             del premiums[cover]
-            return [f"The premium column {quoted(cover)} is the sum of the others, and was set aside."]
-        if is_named_so:
+            warnings.append(f"The premium column {quoted(cover)} is the sum of the others, and was set aside.")
+        elif cover in by_name and cover not in placed:
             text = f"The premium {quoted(cover)} looks like a total, yet is not the sum of the others. It counts"
             warnings.append(Serious(f"{text} as a cover: set it aside if it holds the others."))
-    return list(warnings)
+    return warnings
 
 
 def proposed_covers(premium_covers: Sequence[str], claim_covers: Iterable[str]) -> dict[str, str]:

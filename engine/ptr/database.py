@@ -1,7 +1,7 @@
 """Policies and claims, joined. Every claim is kept, or set aside with a reason."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from engine.arrays import Floats, Stamps, divide
 from engine.checks import check_number
 from engine.errors import InputError, Serious, blaming
-from engine.prose import counted, listed, quoted
+from engine.prose import listed, quoted
 from engine.ptr import periods
 from engine.ptr.columns import (
     PerCover,
@@ -27,19 +27,12 @@ from engine.ptr.columns import (
     years_of,
 )
 from engine.ptr.covers import SOLE_COVER, covers_of, with_premiums
+from engine.ptr.doubts import OUTCOMES, doubts
 from engine.stats.glm.levels import encode
+from engine.tables.headers import fold
 
-OUTCOMES = {
-    "duplicate": "Duplicate",
-    "unknown_policy": "Unknown policy",
-    "outside_period": "Outside the policy's periods",
-    "zero_exposure": "No exposure",
-    "cover_not_held": "Cover not held",
-    "non_positive": "Nil or net recovery",
-    "kept": "Kept",
-}
-UNMATCHED = ("unknown_policy", "outside_period", "zero_exposure", "cover_not_held")
-_MOST_UNMATCHED = 0.02
+# The models' own columns go by these names, so a policy's column that has one is renamed.
+RENAMED = {name: f"policy_{name}" for name in ("count", "cost", "excess", "offset", "cover", "large", "sized")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +100,9 @@ def read_policies(policies: pd.DataFrame, **covers: Any) -> tuple[pd.DataFrame, 
     if policies.empty:
         raise InputError("There is no policy.", file=policies.attrs.get("name"))
     policies, warnings = with_premiums(policies, **covers)
+    if taken := [name for name in RENAMED if name in policies]:
+        policies = policies.rename(columns=RENAMED)
+        warnings += [f"The column {quoted(name)} goes by the name {quoted(RENAMED[name])}." for name in taken]
     if "bonus_malus" in policies:
         scale = numbers(policies, "bonus_malus", blank=np.nan)
         if not np.isnan(scale).all() and np.nanmedian(scale) > 10:
@@ -128,8 +124,12 @@ def join(
         claimed = encode(claims, "cover", limit=None).levels if "cover" in claims else ()
         policies, warnings = read_policies(policies, claimed=claimed, into=premium_covers)
         dated, known = periods.is_dated(policies), identities(policies, "policy_id")[1]
+        if dated and "date" not in claims and "year" in claims and "year" in policies and "exposure" in policies:
+            dated = False
+            warnings.append("The claims have no date, so the policies' years and exposures are used, not their dates.")
     with blaming(table="claims"):
         found = _read_claims(claims, covers_of(policies), claim_covers or {}, dated)
+        found["amount"] = _amounts(claims, warnings)
         codes, names = identities(claims, "policy_id")
     claim_policy, cut = known.get_indexer(names)[codes], None
     with blaming(table="policies"):
@@ -146,7 +146,7 @@ def join(
     else:
         row = periods.row_in_year(rows, row_policy, claim_policy, found["year"].to_numpy())
     found = found.assign(row=row, outcome=_outcomes(found, codes, rows, row, claim_policy < 0))
-    warnings += _doubts(rows, found)
+    warnings += doubts(rows, found)
     return Joined(rows, found, None if cut is None else pd.Timestamp(cut), tuple(warnings))
 
 
@@ -162,16 +162,30 @@ def _read_claims(claims: pd.DataFrame, covers: list[str], renamed: Mapping[str, 
         columns |= {"date": dates.astype("datetime64[us]"), "year": years_of(dates)}
     else:
         columns["year"] = periods.whole_years(claims)
-    return bare(claims).assign(**columns, amount=_amounts(claims))
+    return bare(claims).assign(**columns)
 
 
-def _amounts(claims: pd.DataFrame) -> Floats:
-    signs = {name: sign for name, sign in (("paid", 1), ("reserve", 1), ("recovery", -1)) if name in claims}
-    if "amount" in claims or not signs.keys() & {"paid", "reserve"}:
+def _amounts(claims: pd.DataFrame, warnings: list[str]) -> Floats:
+    """The amount, or else paid + reserve - recovery. A payment beside a reserve or a recovery is what was paid."""
+    parts = {name: name for name in ("paid", "reserve", "recovery") if name in claims}
+    if parts and "paid" not in parts and fold(claims.attrs.get("headers", {}).get("amount", "")) == "payment":
+        parts = {"paid": "amount", **parts}
+    elif "amount" in claims or not parts.keys() & {"paid", "reserve"}:
+        if "amount" in claims and parts and "paid" not in parts:
+            warnings.append(Serious(f"The amount is taken as a claim's whole net cost, without its {listed(parts)}."))
         return numbers(claims, "amount", signed=True)
-    parts = np.array([sign * numbers(claims, name, blank=np.nan, signed=True) for name, sign in signs.items()])
-    refuse(claims, next(iter(signs)), np.isnan(parts).all(axis=0), "The claim's amount is blank", "Fill it in.")
-    return np.nansum(parts, axis=0).round(8)  # so that a claim wholly recovered is nil, and not 1e-13
+    values = {part: numbers(claims, name, blank=np.nan, signed=True) for part, name in parts.items()}
+    blank = np.isnan(list(values.values())).all(axis=0)
+    refuse(claims, next(iter(parts.values())), blank, "The claim's amount is blank", "Fill it in.")
+    paid, reserve, recovery = (np.nan_to_num(values.get(part, 0.0)) for part in ("paid", "reserve", "recovery"))
+    if np.sum(recovery < 0) > np.sum(recovery > 0):
+        recovery = -recovery
+        warnings.append("Recoveries are written as negative amounts, and were taken as already signed.")
+    if "paid" not in parts:
+        warnings.append(Serious("No column was recognised as paid, so a claim costs its reserve alone. Map it."))
+    elif "reserve" not in parts:
+        warnings.append("No column was recognised as a reserve, so a claim costs only what has been paid.")
+    return np.round(paid + reserve - recovery, 8)  # so that a claim wholly recovered is nil, and not 1e-13
 
 
 def _default_cut(policies: pd.DataFrame, dates: Stamps, warnings: list[str]) -> np.datetime64:
@@ -180,11 +194,6 @@ def _default_cut(policies: pd.DataFrame, dates: Stamps, warnings: list[str]) -> 
         return np.nanmax(ends)
     cut = (dates.max().astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
     warnings.append(f"Exposure is counted up to {cut}, the end of the month of the latest claim.")
-    usual = np.sort(dates)[int(0.99 * (len(dates) - 1))]
-    if len(dates) >= 100 and (cut - usual).astype(int) > 180:
-        warnings.append(
-            Serious(f"99% of the claims are dated {usual} or earlier, far from {cut}. Set the valuation date.")
-        )
     return cut
 
 
@@ -197,27 +206,3 @@ def _outcomes(claims: pd.DataFrame, policy: Any, rows: pd.DataFrame, row: Any, u
         held |= (claims["cover"] == cover).to_numpy() & (rows[f"premium_{cover}"].to_numpy()[row] > 0)
     tests = [repeated, unknown, row < 0, rows["exposure"].to_numpy()[row] == 0, ~held, claims["amount"].to_numpy() <= 0]
     return pd.array(list(OUTCOMES), "str")[np.select(tests, range(len(tests)), len(tests))]
-
-
-def _doubts(rows: pd.DataFrame, claims: pd.DataFrame) -> Iterator[str]:
-    if orphans := sorted(set(claims["cover"].unique()) - set(covers_of(rows))):
-        count = int(claims["cover"].isin(orphans).sum())
-        yield Serious(
-            f"No premium column matches the claims cover {listed(map(quoted, orphans))}, so the price leaves out "
-            f"{counted(count, 'claim')}. Match the covers of the two files."
-        )
-    lost, sizes = claims["outcome"].isin(UNMATCHED), claims["amount"].clip(lower=0)
-    shares = divide([lost.sum(), sizes[lost].sum()], [len(claims), sizes.sum()], otherwise=0.0)
-    if shares.max() > _MOST_UNMATCHED:
-        reasons = (f"{OUTCOMES[k].lower()}: {n}" for k, n in claims.loc[lost, "outcome"].value_counts().items())
-        yield Serious(
-            f"{shares[0]:.1%} of the claims, {shares[1]:.1%} by amount, match no cover held ({'; '.join(reasons)}). "
-            "If they belong to this book, the price is too low."
-        )
-    exposure = rows.groupby("year")["exposure"].sum()
-    silent = exposure[~exposure.index.isin(claims["year"])]
-    if silent.sum() > 0.02 * exposure.sum():
-        yield Serious(
-            f"The claims file has nothing for {listed(silent.index)}, which is {silent.sum() / exposure.sum():.0%} of "
-            "the exposure. Leave those years out, or the price is too low."
-        )

@@ -40,7 +40,9 @@ def ultimate_factor(
     """
     if triangle.empty or triangle.isna().all(axis=1).any() or not triangle.index.is_unique:
         raise InputError("Each origin of the triangle needs one row, with at least one amount.", option="triangle")
-    triangle = triangle.sort_index() if triangle.index.dtype.kind in "iuf" else triangle
+    triangle = triangle.iloc[_in_time(triangle.index), _in_time(triangle.columns)]
+    if triangle.shape[1] < 2:
+        raise InputError("A triangle needs two columns of development.", option="triangle")
     cells = np.column_stack([numbers(triangle, name, blank=np.nan, signed=True) for name in triangle.columns])
     origins = tuple(triangle.index.tolist())
     pairs = ~np.isnan(cells[:, :-1] + cells[:, 1:])
@@ -78,6 +80,14 @@ def suspect_ratios(ratios: pd.DataFrame, diagonals: int | None = 5) -> list[tupl
             gaps = (logs - logs.median()).abs()
             found += [(origin, column) for origin in gaps.index[gaps > max(0.1, 3 * 1.4826 * gaps.median())].tolist()]
     return found
+
+
+def _in_time(labels: pd.Index) -> Any:
+    """Their order, if they are dates or numbers, even as text; else as they stand."""
+    if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
+        return labels.argsort()
+    values = pd.to_numeric(labels.astype("str"), errors="coerce")
+    return np.arange(len(labels)) if values.isna().any() else values.argsort()
 
 
 def _window(pairs: Bools, diagonals: int | None) -> Bools:

@@ -17,7 +17,7 @@ def trend(amounts: pd.Series, rate: float, target_year: int, index: Mapping[int,
 
     With an `index`, past years follow it, and `rate` applies beyond its last year.
     """
-    check_number(rate, "inflation", above=-1, below=5, label="Inflation, as a fraction,")
+    check_number(rate, "inflation", above=-1, below=1.5, label="Inflation, as a fraction,")
     check_number(target_year, "target_year", whole=True, minimum=amounts.index.min(), maximum=amounts.index.max() + 50)
     amounts = amounts[amounts > 0]
     years = amounts.index.to_numpy(float)

@@ -31,7 +31,8 @@ class Measure:
     levels: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        check_number(self.cancel_below or 0, "cancel_below", label="The cancellation threshold")
+        if self.cancel_below not in (None, -math.inf):
+            check_number(self.cancel_below, "cancel_below", label="The cancellation threshold")
         check_number(self.rate_change, "rate_change", minimum=-1, label="The rate change")
         check_number(self.convergence, "convergence", minimum=0, maximum=1, label="The convergence")
         check_number(self.max_decrease, "max_decrease", minimum=0, maximum=1, label="The cap on cuts")

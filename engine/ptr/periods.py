@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Ints, Stamps
-from engine.errors import InputError
+from engine.errors import InputError, Serious
 from engine.prose import counted, quoted
 from engine.ptr.columns import bare, days, identities, numbers, refuse, require, years_of
 from engine.tables.provenance import file_rows
@@ -56,8 +56,11 @@ def undated_rows(policies: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
         warnings.append("The policies have no exposure, so each row counts for a full year.")
     exposure = numbers(policies, "exposure") if "exposure" in policies else np.ones(len(policies))
     keys = pd.factorize(identities(policies, "policy_id")[0] * _SPAN + year)[0]
-    if over := int((np.bincount(keys, exposure) > 1.01).sum()):
-        warnings.append(f"{counted(over, 'policy has', 'policies have')} over a year of exposure within one year.")
+    sums = np.bincount(keys, exposure)
+    if over := int((sums > 1.01).sum()):
+        text = f"{counted(over, 'policy has', 'policies have')} over a year of exposure within one year."
+        mend = "Check that exposure is in years, not months or days, and that no row is there twice."
+        warnings.append(Serious(f"{text} {mend}") if over > 0.01 * len(sums) else text)
     return bare(policies).drop(columns=["start_date", "end_date"], errors="ignore").assign(year=year, exposure=exposure)
 
 

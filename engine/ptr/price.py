@@ -134,7 +134,7 @@ def _read(lines: pd.DataFrame) -> tuple[Floats, Floats, Ints, list[str], int]:
         )
         refuse(lines, "policy_id", repeated, f"This line is a duplicate of {which}", "Keep one, or add them up.")
     given = numbers(lines, "list_premium", blank=np.nan) if "list_premium" in lines else premium
-    return premium, np.where(np.isnan(given), premium, given), cover, list(covers), len(names)
+    return premium, np.where(given > 0, given, premium), cover, list(covers), len(names)
 
 
 def _by_cover(option: PerCover, covers: list[str], name: str, default: float, **bounds: Any) -> Floats:

@@ -12,11 +12,14 @@ from engine.stats.glm.rating import BASE, matches
 
 
 def choices(tables: Mapping[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
-    """By factor, its levels from the commonest down, each with a value that falls in it."""
+    """By factor, its levels, the commonest first, each with a value that falls in it."""
     found: dict[str, dict[str, Any]] = {}
     for rating in tables.values():
-        ordered = rating.sort_values("weight", ascending=False, kind="stable") if "weight" in rating else rating
-        for line in ordered[ordered["factor"] != BASE].itertuples():
+        lines = rating[rating["factor"] != BASE]
+        if "weight" in lines:
+            commonest = lines["weight"] == lines.groupby("factor")["weight"].transform("max")
+            lines = pd.concat([lines[commonest], lines[~commonest]])
+        for line in lines.itertuples():
             value = line.lower if pd.notna(line.lower) else line.upper - 1 if pd.notna(line.upper) else line.level
             if CROSS not in line.factor:
                 found.setdefault(line.factor, {}).setdefault(line.level, value)

@@ -1,5 +1,6 @@
 """The part of the data that is studied, and its reconciliation with the files and with control totals."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
@@ -10,12 +11,13 @@ from engine.arrays import Bools, divide
 from engine.errors import InputError, Serious
 from engine.prose import listed
 from engine.ptr.columns import named
-from engine.ptr.database import OUTCOMES, Joined
+from engine.ptr.database import Joined
+from engine.ptr.doubts import OUTCOMES
 from engine.stats.glm.levels import encode
 from engine.tables.headers import fold
 
 MEASURES = ["exposure", "earned_premium", "claims", "amount"]
-_NO = ("0", "00", "n", "no", "non", "false", "faux", "missing")
+_NO = re.compile(r"0*|n|f|no|none|false|faux|missing|aucune?|(non|not|hors|sans).*")
 _MOST_OFF_CONTROL = 0.01
 
 
@@ -32,7 +34,7 @@ def natural_events(claims: pd.DataFrame) -> Bools:
     if "natural_event" not in claims:
         return np.zeros(len(claims), bool)
     factor = encode(claims, "natural_event", limit=None)
-    return np.array([fold(level) not in _NO for level in factor.levels], bool)[factor.codes]
+    return np.array([not _NO.fullmatch(fold(level)) for level in factor.levels], bool)[factor.codes]
 
 
 def narrowed(joined: Joined, filters: Mapping[str, Collection[str]], *, without_natural: bool = False) -> Joined:
@@ -41,6 +43,9 @@ def narrowed(joined: Joined, filters: Mapping[str, Collection[str]], *, without_
     if not inside.any():
         raise InputError("The filter leaves no policy. Widen it in the Data tab.")
     claims = joined.claims[joined.claims["outcome"] == "kept"]
+    if without_natural and natural_events(claims).mean() > 0.5:
+        message = "Over half of the claims read as natural events. Write that column as yes or no."
+        raise InputError(message, option="without_natural_events")
     claims = claims[inside[claims["row"]] & ~(natural_events(claims) & without_natural)]
     rows = joined.rows if inside.all() else joined.rows[inside].reset_index(drop=True)
     return replace(joined, rows=rows, claims=claims.assign(row=(np.cumsum(inside) - 1)[claims["row"]]))

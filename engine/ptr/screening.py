@@ -36,16 +36,15 @@ def screen(rows: pd.DataFrame) -> pd.DataFrame:
         missing = counts[counts.index.isna() | (counts.index == MISSING_LEVEL)].sum() / len(rows)
         largest, is_number = counts.max() / len(rows), column.dtype.kind in "iuf"
         reasons = {
-            _ROLES.get(name, ""): name in _ROLES,
             "A premium": name in premiums,
             "A date": column.dtype.kind == "M",
             "Looks like the claims themselves": name in outcomes,
             "Over 50% missing": missing > 0.5,
             "One level holds over 95%": largest > 0.95,
             "Text with over 50 levels": not is_number and len(counts) > 50,
-            "An identifier ": column.dtype.kind in "iu" and len(counts) > max(0.9 * len(rows), 500),
+            "An identifier": column.dtype.kind in "iu" and len(counts) > max(0.9 * len(rows), 500),
         }
-        reason = next((text.strip() for text, applies in reasons.items() if applies), "")
+        reason = _ROLES.get(name) or next((text for text, applies in reasons.items() if applies), "")
         thin = [int((counts < size).sum()) for size in (10, 100, 500)]
         found[name] = [missing, largest, len(counts), *thin, not reason, reason]
     columns = ["missing", "largest", "levels", "under_10", "under_100", "under_500", "usable", "reason"]

@@ -25,7 +25,10 @@ FULL_CREDIBILITY = 1082  # claims: within 5% of the mean, nine times in ten
 
 def cover_table(joined: Joined, cover: str, threshold: float, *, bonus_malus: bool = False) -> pd.DataFrame:
     """Every row, with the cover's own `exposure`, `count`, `cost` and `excess`, and the `offset` of its frequency."""
-    return joined.rows.assign(**joined.experience(cover, threshold), offset=offsets(joined.rows, bonus_malus))
+    found, year = joined.experience(cover, threshold), joined.rows[CONTROL].to_numpy()
+    # A year without a claim says nothing of relativities, and would bend them if it were pooled with the base year.
+    fitted = found["exposure"] * (np.bincount(year, found["count"])[year] > 0)
+    return joined.rows.assign(**found, fitted_exposure=fitted, offset=offsets(joined.rows, bonus_malus))
 
 
 def offsets(rows: pd.DataFrame, bonus_malus: bool) -> Floats | float:
@@ -41,14 +44,15 @@ def offsets(rows: pd.DataFrame, bonus_malus: bool) -> Floats | float:
 def model_of(part: Part, bands: Bands | None, groups: Groups | None = None) -> Model:
     if part == "severity":
         return Model("gamma", "cost", "count", None, bands, groups)
-    return Model("poisson", "count", "exposure", "offset", bands, groups)
+    return Model("poisson", "count", "fitted_exposure", "offset", bands, groups)
 
 
 def in_years(table: pd.DataFrame, years: Collection[int] | None) -> pd.DataFrame:
     """The rows that have exposure in the reference years."""
     chosen = table["exposure"] > 0
     if years is not None:
-        chosen &= table["year"].isin(list(years))
+        years = [int(year) if str(year).isdigit() else year for year in years]
+        chosen &= table["year"].isin(years)
     if not table.loc[chosen, "cost"].sum() > 0:
         message = f"A modelled cover has no kept claim in the reference years, {listed(years or ['all'])}. Add years."
         raise InputError(message, option="reference_years")

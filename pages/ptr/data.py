@@ -5,7 +5,7 @@ import streamlit as st
 
 from engine.prose import listed
 from engine.ptr.columns import named
-from engine.ptr.database import OUTCOMES
+from engine.ptr.doubts import OUTCOMES
 from engine.stats.glm.levels import encode
 from engine.tables import Field, to_csv
 from pages.ptr.widgets import PtrPage, assumption_ticks, pick, row, ticks, with_entry

@@ -33,7 +33,7 @@ SEGMENTS = ["client_id", "product", "broker", "usage", "zone", "garage"]
 FIRST_YEAR, LAST_YEAR, INFLATION, TRUE_RATIO = 2016, 2021, 0.03, 0.91
 THRESHOLD, LARGE_SHARE, TAIL_SCALE, TAIL_SHAPE = 76_000, 0.005, 60_000, 0.5
 _LAPSE, _AMENDED = 0.2, 0.15
-_NEW_GOODS = (0.2, 0.5, 0.7, 0.85, 0.9, 0.9, 0.92)  # of each year's new policies
+_NEW_GOODS = (0.13, 0.85, 0.95, 0.97, 0.97, 0.97, 0.97)  # of each year's new policies
 
 
 def situations(rng: np.random.Generator, policy_years: int) -> pd.DataFrame:
@@ -104,7 +104,7 @@ def _policies(rng: np.random.Generator, size: int) -> pd.DataFrame:
         "policy_id": [f"P{number:06}" for number in range(1, count + 1)],
         "underwriting_year": np.where(is_old, FIRST_YEAR - rng.integers(1, 5, count), FIRST_YEAR - 1 + cohort),
         "client_id": [f"C{number:06}" for number in rng.permutation(clients) + 1],
-        "product": np.where(usage == "Goods", "Van", "Passenger"),
+        "product": np.where(np.arange(count) % 3, "Standard", "Comfort"),
         "broker": pick(["Broker A", "Broker B", "Broker C", "Broker D"], 0.35, 0.3, 0.2, 0.15),
         "usage": usage,
         "zone": pick(list(FREQUENCY["zone"])),

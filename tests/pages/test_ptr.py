@@ -1,7 +1,12 @@
+from pytest import approx
+
 from engine.tables import to_csv
 from sample_data.ptr import generate
 from tests.pages.app import App
+from workbench.study.sources import Source
 
+SMALL = generate(5_000).tables
+FACTORS = ["usage", "zone", "licence_years", "vehicle_age", "colour"]
 VIEWS = ("Overview", "Data", "Explore", "Models", "Loadings", "Monitor", "Measures")
 
 
@@ -12,13 +17,19 @@ def visit(app, tabs):
             assert app.charts or app.at.dataframe
 
 
-def test_every_view_of_the_sample():
+def test_every_view_on_uploaded_files():
     app = App("ptr")
-    assert 0.85 < float(app.figures["Equilibrium ratio"]) < 0.97
+    assert float(app.figures["Equilibrium ratio"]) == approx(0.91, rel=0.1)
+    for table in ("policies", "claims"):
+        app.upload(table, f"{table}.csv", to_csv(SMALL[table]))
+    study = app.workspace.study.revise(thresholds={"RC": 10_000}, max_increase=0.5, factors=FACTORS)
+    for table in ("triangles", "snapshots", "similar_claims"):
+        study = study.with_table(table, Source.of_frame(f"{table}.csv", SMALL[table]))
+    app.workspace.change(study)
     visit(app, VIEWS)
     app.tab("Models").set("selectbox", "part", "Severity")
     visit(app, ["Models"])
-    assert "The largest discount is 50.0%" not in app.tab("Quote").said("markdown") and app.charts
+    assert "The ratio is 1.000 at list" in app.tab("Quote").said("markdown") and app.charts
     app.set("text_input", "list_premium", "1 000 000")
     assert "The largest discount is 99." in app.said("markdown")
     app.tab("Measures").click("solve")
@@ -28,7 +39,7 @@ def test_every_view_of_the_sample():
 def test_the_short_cut_hides_the_models():
     app = App("ptr").upload("policies", "x.csv", b"policy_id,year,premium\n1,2021,5\n")
     app.tab("Data").set("segmented_control", "table", "Pure premiums")
-    app.upload("lines", "lines.csv", to_csv(generate(3_000).tables["lines"], decimal=","))
+    app.upload("lines", "lines.csv", to_csv(SMALL["lines"], decimal=","))
     app.set("text_input", "fixed", "60")
     assert app.figures["Equilibrium ratio"] == "0.910" and len(app.at.tabs) == 6
     visit(app, ["Overview", "Monitor"])

@@ -13,7 +13,7 @@ from engine.progress import Progress
 from engine.prose import listed, quoted
 from engine.stats.glm.cells import Model, Rows, Term
 from engine.stats.glm.families import Family, FamilyName, negative_binomial_alpha
-from engine.stats.glm.levels import Bands, Groups
+from engine.stats.glm.levels import Bands, Groups, parents
 from engine.stats.glm.rating import BASE, COLUMNS
 from engine.stats.glm.solver import MAX_STEPS, Solution, solve
 
@@ -68,7 +68,10 @@ def fit_glm(
 
 
 def fit_model(table: pd.DataFrame, factors: Sequence[str], model: Model, progress: Progress | None = None) -> GlmFit:
-    rows, wanted, terms = Rows(table, model), distinct(factors), []
+    rows, terms = Rows(table, model), []
+    # A crossed factor comes with its banded sides, whose bounds the rating table needs in order to price alone.
+    sides = [[side for side in parents(table, name) if side in (model.bands or {})] for name in distinct(factors)]
+    wanted = distinct([each for name, own in zip(distinct(factors), sides, strict=True) for each in (*own, name)])
     for done, name in enumerate(wanted):
         if progress:
             progress(0.4 * done / len(wanted), "Sorting the rows into rating cells")

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from engine.checks import check_number
+from engine.errors import Serious
 from engine.progress import Progress
+from engine.prose import listed
 from engine.stats.glm.cells import Model, Term
 from engine.stats.glm.families import FamilyName
 from engine.stats.glm.fitting import GlmFit, distinct
-from engine.stats.glm.levels import Bands, Groups, level_text
+from engine.stats.glm.levels import Bands, Groups, level_text, natural_order
 from engine.stats.glm.selection import Criterion, Search
 from engine.stats.glm.solver import Solution, solve
 from engine.tables.kinds import MISSING_LEVEL
@@ -69,7 +71,11 @@ def group_levels(
             break
         merger.accept(merged, solution)
     fit = search.fit(merger.terms(merger.groups), merger.current)
-    return Grouping(merger.names(merger.groups), fit, before, fit.warnings)
+    warnings, is_text = fit.warnings, factor in table and table[factor].dtype.name in ("str", "object", "string")
+    if ordered and is_text and factor not in (bands or {}) and natural_order(merger.levels) != list(merger.levels):
+        order = listed(merger.levels)
+        warnings += (Serious(f"The levels were taken in alphabetical order: {order}. Give them as a category."),)
+    return Grouping(merger.names(merger.groups), fit, before, warnings)
 
 
 class _Merger:

@@ -1,6 +1,7 @@
 """From a column to the levels of a factor: text, bands, and crossed pairs."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -49,6 +50,17 @@ class Factor:
 def level_text(value: object) -> str:
     """3, 3.0 and "3" are one level."""
     return str(value) if isinstance(value, bool | np.bool_) else cell_text(value).strip() or MISSING_LEVEL
+
+
+def natural_order(levels: Sequence[str]) -> list[str]:
+    """P2 before P10, where the alphabet has it the other way. Numbers keep their order, and `(missing)` stays last."""
+
+    def key(level: str) -> tuple[bool, list[Any]]:
+        pieces = re.split(r"([0-9]+)", level.casefold())
+        return level == MISSING_LEVEL, [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)]
+
+    numeric = not any(math.isnan(_number(level)) for level in levels if level != MISSING_LEVEL)
+    return list(levels) if numeric else sorted(levels, key=key)
 
 
 def column_of(table: pd.DataFrame, name: str) -> pd.Series:

@@ -103,6 +103,7 @@ def test_screening_and_split_on_the_sample(sample):
     found = build_database(sample.tables["policies"].replace({"trailer": {"": None}}), sample.tables["claims"])
     reasons = screening.screen(found.rows)["reason"]
     assert "95%" in reasons["fuel"] and "missing" in reasons["trailer"] and "50 levels" in reasons["vehicle_model"]
+    assert (reasons["underwriting_year"], reasons["zone"]) == ("A date", "")
     assert screening.decile_edges(pd.Series(range(100)), np.ones(100)) == tuple(range(10, 100, 10))
     pairs = screening.strong_pairs(screening.associations(found.rows, ["power", "zone", "vehicle_group"], {}))
     assert list(pairs.index) == [("power", "vehicle_group")]
@@ -129,3 +130,50 @@ def test_the_chain_recovers_the_samples_truth(sample):
     assert lines["sue"].sum() == approx(truth["sue"].sum(), rel=0.1)
     zones = priced.rating_tables["AST"].query("factor == 'zone'")["relativity"]
     assert zones.iloc[-1] / zones.iloc[0] == approx(1.2 / 0.7, rel=0.1)
+
+
+BOOK = pd.DataFrame({"policy_id": range(600), "start_date": "2020-01-01", "end_date": None, "premium_RC": 500})
+BOOK["z"] = np.arange(600) % 2
+SPREAD = pd.DataFrame({"policy_id": range(600), "cover": "RC", "date": pd.date_range("2020-01-01", "2021-12-31", 600)})
+
+
+def filed(**amounts):
+    return apply_schema(SPREAD.assign(**amounts), SCHEMAS["claims"])
+
+
+@pytest.mark.parametrize(
+    "amounts",
+    [
+        {"Payment": 60, "Reserve": 40},
+        {"Paiements": 60, "Réserves": 40},
+        {"Paid": 125, "Recoveries": 25},
+        {"Règlements": 125, "Recours": -25},
+    ],
+)
+def test_a_claim_costs_all_its_parts(amounts):
+    found = build_database(BOOK, filed(**amounts))
+    assert set(found.claims["amount"]) == {100} and not any(isinstance(each, Serious) for each in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("policies", "claims", "words"),
+    [
+        (BOOK, pd.concat([filed(amount=1, claim_id=7)] * 2), "payments on one claim"),
+        (BOOK, filed(amount=1)[200:], "exposure is before 2020-09"),
+        (BOOK, filed(amount=1)[295:], "under a quarter"),
+        (BOOK, filed(provision=1), "reserve alone"),
+        (BOOK.assign(pc_RCA=600), filed(amount=1), "pc_RCA"),
+        (BOOK[["policy_id", "premium_RC"]].assign(year=2020, exposure=12), filed(amount=1), "months"),
+    ],
+)
+def test_files_that_would_misprice_are_flagged(policies, claims, words):
+    assert any(isinstance(each, Serious) and words in each for each in build_database(policies, claims).warnings)
+
+
+def test_columns_and_years_that_must_not_bend_a_price():
+    claims = filed(amount=np.where(BOOK["z"], 300, 100))
+    odd = BOOK.rename(columns={"z": "excess"}).assign(premium_frequency="Monthly", prime_ttc=600, Premises=3)
+    odd["start_date"] = np.where(BOOK["z"], "2016-01-01", "2020-01-01")
+    priced = price_portfolio(odd, claims, Loadings(), factors=["excess"], select=False, reference_years=[2020, 2021])
+    assert priced.database.covers == ["RC"]
+    assert list(priced.prices.lines["ptr"][:2]) == approx([50, 150], rel=1e-3)

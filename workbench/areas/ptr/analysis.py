@@ -48,7 +48,7 @@ class PtrAnalysis(PricingAnalysis):
         extras = {"ratio_after": after.equilibrium_ratio, "result_after": after.result, "retained": after.retained}
         by_cover = self.monitored("cover").table["equilibrium_ratio"]
         extras |= {f"equilibrium_ratio_{cover}": float(ratio) for cover, ratio in by_cover.items()}
-        verdict = self._verdict() if share else "No cover is modelled, so the ratio only measures the discounts."
+        verdict = self._verdict(share) if share else "No cover is modelled, so the ratio only measures the discounts."
         return Headline(figures, verdict, extras={key: value for key, value in extras.items() if value == value})
 
     def briefing(self) -> Headline:
@@ -101,12 +101,14 @@ class PtrAnalysis(PricingAnalysis):
                 return False
         return name in _LOADINGS or name in (_OF_CLAIMS if self.origin() == "claims" else ("large_load", "trend"))
 
-    def _verdict(self) -> str:
+    def _verdict(self, share: float) -> str:
         sentence = f"The book is {self.zone(self.prices().equilibrium_ratio)}."
+        if share < 0.5:
+            sentence = f"Only {share:.0%} of the premium is modelled, so the ratio says little of the whole book."
         if len(ranked := self.ranked_segments()) and ranked["gap"].iloc[0] < 0:
             (column, level), worst = ranked.index[0], ranked.iloc[0]
             sentence += (
-                f" The segment that weighs most on it is {words(column)} {level}, with a ratio of "
+                f" The segment that pulls the ratio down most is {words(column)} {level}, with a ratio of "
                 f"{RATIO(worst['ratio'])} and a result of {self.money(worst['result'])}."
             )
         return sentence

@@ -56,7 +56,7 @@ class ModelChoice:
 
 def _words(value: Any, show: Any = plain_number) -> str:
     if isinstance(value, tuple):
-        return listed((" ".join(map(_words, each[:-1])) + f": {_words(each[-1], show)}" if _is_record(each) else
+        return listed((" ".join(map(_words, each[:-1])).strip() + f": {_words(each[-1], show)}" if _is_record(each) else
                        _words(each, show) for each in value), 50)  # fmt: skip
     return show(value) if isinstance(value, float) else str(value)
 

@@ -12,7 +12,7 @@ from engine.ptr.chain import modelled_covers
 from engine.ptr.columns import named, of_cover
 from engine.ptr.covers import amount_columns, proposed_covers, with_joined_id, with_premiums
 from engine.ptr.database import Joined, join, threshold_of
-from engine.stats.glm.levels import encode
+from engine.stats.glm.levels import encode, natural_order
 from workbench.areas.ptr.assumptions import Origin, PtrAssumptions
 from workbench.study.analysis import Analysis
 from workbench.study.stages import stage, stage_keeping
@@ -140,7 +140,11 @@ class BookAnalysis(Analysis[PtrAssumptions]):
 def categorised(rows: pd.DataFrame) -> pd.DataFrame:
     """Text as categories, which every later stage groups and copies many times faster."""
     texts = [name for name, column in rows.items() if isinstance(column.dtype, pd.StringDtype)]
-    ids = ("policy_id", "client_id")
-    return rows.assign(
-        **{n: rows[n].astype("category") if n in ids else encode(rows, n, limit=None).categorical() for n in texts}
-    )
+    columns = {}
+    for name in texts:
+        if name in ("policy_id", "client_id"):
+            columns[name] = rows[name].astype("category")
+        else:
+            factor = encode(rows, name, limit=None)
+            columns[name] = factor.categorical().reorder_categories(natural_order(factor.levels))
+    return rows.assign(**columns)

@@ -122,19 +122,19 @@ class PricingAnalysis(LoadingAnalysis):
 
     @stage
     def ranked_segments(self) -> pd.DataFrame:
-        """Every level that holds 1% of the PTR, from the largest loss to the largest gain."""
+        """The modelled levels that hold 1% of the PTR, by their `gap` from what the book's own ratio would give."""
         lines, parts = self.prices().lines, {}
         for name, column in self.segment_columns().items():
             sums = {
                 each: np.bincount(column.cat.codes, lines[each], len(column.cat.categories))
-                for each in ("premium", "ptr")
+                for each in ("premium", "ptr", "modelled")
             }
             parts[name] = pd.DataFrame(sums, column.cat.categories)
         found = pd.concat(parts, names=["column", "level"])
         share = found["ptr"] / self.prices().ptr
         found = found.assign(result=found["premium"] - found["ptr"], ratio=found["premium"] / found["ptr"])
         found["gap"] = found["premium"] - found["ptr"] * self.prices().equilibrium_ratio
-        return found[(share >= _LEAST_SHARE) & (share < 0.95)].sort_values("gap")
+        return found[(share >= _LEAST_SHARE) & (share < 0.95) & (found["modelled"] > 0)].sort_values("gap")
 
     @stage_keeping(1)
     def policies(self) -> pd.DataFrame:

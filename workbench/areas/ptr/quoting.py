@@ -47,7 +47,7 @@ def build_up(
     moves = (levels / levels.shift()).dropna()
     strongest = list(np.log(moves[moves != 1]).abs().nlargest(3).index)
     steps = [(words(name), levels.diff()[name]) for name in strongest]
-    steps += [("Other factors", levels.diff().drop(strongest).sum())] * (len(strongest) < (moves != 1).sum())
+    steps += [("Other factors", levels.diff().drop(strongest).sum())] * (len(strongest) < int((moves != 1).sum()))
     steps += [
         ("Large losses, development, inflation", lines["sue"].sum() - levels.iloc[-1]),
         ("Expenses and capital", ptr - lines["sue"].sum()),

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from engine.losses import exponential_qq, pareto_qq, suggest_threshold, tail_table
 from engine.ptr import large_losses, scope, split
 from engine.ptr import screening as screens
-from engine.ptr.database import OUTCOMES
+from engine.ptr.doubts import OUTCOMES
 from engine.stats.glm.levels import encode
 from workbench.areas.ptr.analysis import PtrAnalysis, words
 from workbench.areas.ptr.exhibits.common import SIGNED, Columns, curves, over_exposure, table

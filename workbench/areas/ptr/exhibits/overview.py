@@ -7,7 +7,7 @@ from engine.ptr.monitoring import RESULT_BAND
 from workbench.areas.ptr.analysis import PtrAnalysis, words
 from workbench.areas.ptr.exhibits.common import table
 from workbench.charts.figures import histogram, waterfall
-from workbench.charts.theme import BLUE, GREEN, INK, ORANGE, RED, axis, chart, label_axis
+from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, axis, chart, label_axis
 from workbench.charts.traces import bars, rule
 from workbench.exhibits import Exhibit, Table
 from workbench.formats import RATIO, amounts
@@ -31,22 +31,28 @@ def build_up(analysis: PtrAnalysis) -> go.Figure:
     large, rest = (lines["pure_premium"] * analysis.line_loads()).sum(), lines.loc[~lines["modelled"], "ptr"].sum()
     steps = [
         ("Large losses", large),
-        ("Development, inflation", sue - pure - large),
+        ("Ultimate, trend", sue - pure - large),
         ("Expenses, capital", prices.ptr - rest - sue),
         ("Not modelled", rest),
-        ("Gap to the PTR", prices.result),
+        ("Result", prices.result),
     ]
     scale, unit = (1e6, "Millions") if prices.ptr > 1e7 else (1e3, "Thousands") if prices.ptr > 1e4 else (1, "Amount")
     title, scaled = "From pure premium up to the PTR, then to the premium", [(k, v / scale) for k, v in steps]
     start = ("Pure premium", pure / scale)
-    return waterfall(title, analysis.money.label(unit), start, scaled, "Premium", amounts([prices.ptr / scale]))
+    figure = waterfall(title, analysis.money.label(unit), start, scaled, "Premium", amounts([prices.ptr / scale]))
+    ticks = [text.replace(" ", "<br>", 1) for text in figure.layout.xaxis.ticktext]
+    # A step down is a loss here, so the usual green would mislead.
+    figure.update_traces(increasing_marker_color=SKY, decreasing_marker_color=RED)
+    return figure.update_xaxes(tickangle=0, ticktext=ticks, tickfont_size=12)
 
 
 def ratios(analysis: PtrAnalysis, name: str) -> go.Figure:
-    found = analysis.monitored(name).table["equilibrium_ratio"]
-    colours = [ZONE_COLOURS[analysis.zone(ratio)] for ratio in found]
-    trace = bars(found.index.astype("str"), found, colour=colours, text=[RATIO(each) for each in found])
-    title = f"Ratio by {words(name).lower()}: red is underpriced, green overpriced"
+    found, lines = analysis.monitored(name).table["equilibrium_ratio"], analysis.prices().lines
+    modelled = set(analysis.segment_columns().loc[lines["modelled"], name].unique())
+    colours = [ZONE_COLOURS[analysis.zone(ratio)] if level in modelled else GREY for level, ratio in found.items()]
+    texts = [RATIO(ratio) if level in modelled else "Not modelled" for level, ratio in found.items()]
+    trace = bars(found.index.astype("str"), found, colour=colours, text=texts, insidetextanchor="start")
+    title = f"{words(name)}: red is underpriced, green overpriced"
     return chart(title, [trace], label_axis(words(name)), axis("Premium / PTR"), shapes=[rule(y=1, colour=INK)])
 
 

@@ -44,7 +44,8 @@ def crossed(analysis: PtrAnalysis, rows: str, columns: str) -> go.Figure:
     cells = analysis.monitored(rows, columns).table["equilibrium_ratio"].unstack()
     order = [analysis.monitored(name).table.index for name in (rows, columns)]
     cells = cells.reindex(index=order[0], columns=order[1]).rename_axis(index=words(rows), columns=words(columns))
-    return heat_map("Equilibrium ratio: blue is under 1, orange over", cells, DECIMAL, centre=1)
+    figure = heat_map("Equilibrium ratio: orange is under 1, blue over", cells, DECIMAL, centre=1)
+    return figure.update_traces(reversescale=True)
 
 
 def policy_list(title: str, policies: pd.DataFrame, **more: str) -> Table:
@@ -138,7 +139,7 @@ def rate_curve(analysis: PtrAnalysis) -> go.Figure:
         "As the rate change moves",
         mode="lines+markers+text",
         text=labels,
-        textposition="top right",
+        textposition="top center",
     )
     here = points([now.retained], [now.result], "Your measures", ORANGE, size=14)
     title = "Higher rates: a better result, on fewer policies"
