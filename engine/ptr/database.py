@@ -175,7 +175,7 @@ def _amounts(claims: pd.DataFrame, warnings: list[str]) -> Floats:
             warnings.append(Serious(f"The amount is taken as a claim's whole net cost, without its {listed(parts)}."))
         return numbers(claims, "amount", signed=True)
     values = {part: numbers(claims, name, blank=np.nan, signed=True) for part, name in parts.items()}
-    blank = np.isnan(list(values.values())).all(axis=0)
+    blank = np.asarray(np.isnan(list(values.values())).all(axis=0))
     refuse(claims, next(iter(parts.values())), blank, "The claim's amount is blank", "Fill it in.")
     paid, reserve, recovery = (np.nan_to_num(values.get(part, 0.0)) for part in ("paid", "reserve", "recovery"))
     if np.sum(recovery < 0) > np.sum(recovery > 0):

@@ -3,6 +3,7 @@ from pytest import approx
 from engine.tables import to_csv
 from sample_data.ptr import generate
 from tests.pages.app import App
+from workbench.areas.ptr import AREA
 from workbench.study.sources import Source
 
 SMALL = generate(5_000).tables
@@ -36,10 +37,11 @@ def test_every_view_on_uploaded_files():
     assert round(app.workspace.analysis().outcome().equilibrium_ratio, 3) == 1
 
 
-def test_the_short_cut_hides_the_models():
-    app = App("ptr").upload("policies", "x.csv", b"policy_id,year,premium\n1,2021,5\n")
-    app.tab("Data").set("segmented_control", "table", "Pure premiums")
-    app.upload("lines", "lines.csv", to_csv(SMALL["lines"], decimal=","))
+def test_the_short_cut_hides_the_models(monkeypatch):
+    monkeypatch.setitem(vars(AREA), "samples", {"lines": AREA.samples["lines"]})  # so that the page opens on it
+    app = App("ptr")
+    app.workspace.change(app.workspace.study.with_table("lines", Source.of_frame("lines.csv", SMALL["lines"])))
+    app.run()
     app.set("text_input", "fixed", "60")
     assert app.figures["Equilibrium ratio"] == "0.910" and len(app.at.tabs) == 6
     visit(app, ["Overview", "Monitor"])
