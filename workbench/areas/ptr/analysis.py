@@ -64,7 +64,7 @@ class PtrAnalysis(PricingAnalysis):
             f"about {COUNT(after.retained)} of {COUNT(after.policies)} policies stay, and they pay "
             f"{money(abs(after.result))} {'more' if after.result >= 0 else 'less'} than they need to."
         )
-        return Headline(figures, sentence)
+        return Headline(figures, sentence if after.retained else "After the measures, no policy is left.")
 
     def zone(self, ratio: float) -> str:
         chosen = self.assumptions
