@@ -1,13 +1,12 @@
 """The areas of the workbench. Each has a package here that exports `AREA`, and a page in `pages/`."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from engine.errors import InputError
 from engine.prose import listed, quoted
 from workbench.study.area import Area
 
-AREA_KEYS = tuple(key for key in ("xl", "catlife", "reserving", "fleet", "ptr") if find_spec(f"{__name__}.{key}"))
+AREA_KEYS = ("xl", "catlife", "reserving", "fleet", "ptr")
 
 
 def load_area(key: str) -> Area:

@@ -3,9 +3,15 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from engine.arrays import divide
 from engine.errors import InputError
+from engine.prose import listed
 from engine.reserving import Reserves
+from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.reserving.analysis import ReservingAnalysis
+from workbench.areas.xl.analysis import XlAnalysis
 from workbench.study.analysis import Analysis
 from workbench.study.links import Link
 
@@ -38,6 +44,27 @@ def _fleet_development(head: str, reserving: ReservingAnalysis, fleet: Analysis[
     return {"development": {**fleet.assumptions.development, head: to_ultimate}}
 
 
+def _ultimate_factor(reserving: ReservingAnalysis, ptr: PtrAnalysis) -> dict[str, Any]:
+    found, tri, years = _incurred_projection(reserving).by_origin, reserving.triangle(), ptr.years()
+    rows = [tri.locate(year) for year in years]
+    if missing := [year for year, row in zip(years, rows, strict=True) if row is None]:
+        raise InputError(f"The policies cover {listed(missing)}, and the triangle does not. Add these origins.")
+    totals = found.iloc[rows].sum()
+    if totals["latest"] <= 0:
+        raise InputError("The triangle has nothing incurred in the policies' years. Check its origins.")
+    return {"ultimate": round(totals["ultimate"] / totals["latest"], 6)}
+
+
+def _reinsurance_loading(xl: XlAnalysis, _: Analysis[Any]) -> dict[str, Any]:
+    """What the cedant pays, reinstatements included, less what it expects back."""
+    quote = xl.quote()
+    if not np.isfinite(quote["commercial_premium"]).all():
+        raise InputError("A layer has no finite price. Give it a limit, or cap the claims.")
+    with_reinstatements = divide(quote["expected_loss"], quote["pure_premium"], otherwise=1.0)
+    net_cost = (quote["commercial_premium"] * with_reinstatements - quote["expected_loss"]).sum()
+    return {"reinsurance": round(net_cost / xl.experience().subject_premium, 6)}
+
+
 LINKS = (
     Link(
         "reserving",
@@ -55,5 +82,19 @@ LINKS = (
             partial(_fleet_development, head),
         )
         for head, words in _FLEET_HEADS.items()
+    ),
+    Link(
+        "reserving",
+        "ptr",
+        "Ultimate factor from Reserving",
+        "Its ultimates over its incurred, on this book's years, for every cover (passage à l'ultime).",
+        _ultimate_factor,
+    ),
+    Link(
+        "xl",
+        "ptr",
+        "Reinsurance loading from XL",
+        "The programme's premium at 100% less its expected loss, over the subject premium (coût net de réassurance).",
+        _reinsurance_loading,
     ),
 )

@@ -31,6 +31,21 @@ def test_xl_takes_age_to_age_factors_and_fleet_those_to_ultimate():
     assert development["bodily"] == approx((1.98, 1.32, 1.1)) and development["damage"][0] == 0.98
 
 
+def test_ptr_takes_an_ultimate_factor_over_its_own_years():
+    years = Study.on_sample(load_area("ptr")).analyse().years()
+    # Every origin doubles at its one step, which only the youngest has yet to take.
+    origins = range(years[0] - 2, years[-1] + 1)
+    table = pd.DataFrame({"origin": origins, "12": 100, "24": [200] * (len(origins) - 1) + [None]})
+    taken = follow("ptr", own_study(table).revise(value="incurred")).assumptions.ultimate
+    assert taken == approx(200 * len(years) / (200 * len(years) - 100), abs=1e-6)
+
+
+def test_ptr_takes_the_net_cost_of_an_xl_programme():
+    xl = Study.on_sample(load_area("xl"))
+    values = xl.analyse().headline().values  # the sample's layers have no paid reinstatement
+    assert follow("ptr", xl).assumptions.reinsurance == approx(values["commercial_rate"] - values["rate"], abs=1e-6)
+
+
 def test_where_a_figure_came_from_is_saved_and_ends_with_an_edit():
     study = follow("xl")
     provenance = study.provenance_of("market_factors")
