@@ -1,8 +1,8 @@
 """Does the review predict next year better than the raw ratio does?"""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from engine.arrays import Floats, Ints, divide
 from engine.checks import check_number, finite
 from engine.errors import InputError, Serious
 from engine.fleet.book import Book, read_book
+from engine.fleet.doubts import about_the_files, about_the_result
 from engine.fleet.pooling import pool
 from engine.fleet.reviewing import Review, checked_rules, rate
 from engine.fleet.rules import MODELS, ReviewRules
@@ -31,6 +32,8 @@ class Backtest:
 
     year: int
     predictions: pd.DataFrame
+    _then: Review = field(repr=False)
+    _after: Window = field(repr=False)
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -46,9 +49,9 @@ class Backtest:
                 rows[name][score] = _gini(ranked, premium, table[target].to_numpy())
         return pd.DataFrame(rows).T.rename_axis("predictor")
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        warnings: list[str] = []
+        warnings = list(self._doubts())
         loses = self.scores.loc["final", list(_TARGETS)] > self.scores.loc["raw", list(_TARGETS)] + 1e-12
         if loses.any():
             lost = "" if loses["mse_mutualised"] else ", when large claims are left uncapped"
@@ -81,6 +84,16 @@ class Backtest:
 
     def by_flag(self) -> pd.DataFrame:
         return _means(self.predictions.assign(predicted=self.predictions["final"]), self.predictions["flagged"])
+
+    def _doubts(self) -> Iterator[str]:
+        """The serious faults of either window. The earlier one reaches a year that today's review never reads."""
+        now = [each for each in (*self._after.warnings, *about_the_files(self._after)) if isinstance(each, Serious)]
+        yield from now
+        then = self._then
+        for warning in (*then.window.warnings, *about_the_files(then.window), *about_the_result(then)):
+            if isinstance(warning, Serious) and warning not in now:
+                text = f"The back-test rests on the review of {then.year}, which has this warning. {warning}"
+                yield text if now else Serious(text)  # the windows overlap, so it is often the same fault again
 
     def _errors(self, predictor: str, target: str) -> Floats:
         table = self.predictions
@@ -136,7 +149,7 @@ def _scored(then: Review, after: Window, mutualised: Floats) -> Backtest:
     columns = {name: values[kept] for name, values in zip(PREDICTORS, predictors, strict=True)}
     outcomes = {"actual": after.ultimate[0, later] / premium, "actual_mutualised": mutualised[later] / premium}
     table = pd.DataFrame({**columns, "premium": premium, **outcomes, "flagged": then.flagged[kept]}, before.ids[kept])
-    return Backtest(after.year, table)
+    return Backtest(after.year, table, then, after)
 
 
 def settings(rules: ReviewRules) -> dict[str, Mapping[str, Any]]:

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from engine.arrays import Floats, Ints, Stamps, divide
+from engine.arrays import Bools, Floats, Ints, Stamps, divide
 from engine.errors import InputError, Serious, blaming
 from engine.fleet.rows import LAST_YEAR, TYPE_NAMES, USAGE_NAMES, Labels, Rows
 from engine.fleet.schemas import CLAIMS, CONTRACTS, HEADS
@@ -65,6 +65,11 @@ class Book:
     def valuation_year(self) -> int:
         """The latest year with earned premium, at whose end the costs are taken to be valued."""
         return int(self.year[self.earned > 0].max())
+
+    @cached_property
+    def on_base_100(self) -> Bools:
+        """The rows whose rate level can only be a percentage: nobody pays over ten times the tariff."""
+        return np.asarray(self.rate_level > 10)
 
     @cached_property
     def years(self) -> list[int]:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools, divide
-from engine.errors import Serious
+from engine.errors import InputError, Serious
 from engine.fleet.rows import USAGE_NAMES, label_key
 from engine.fleet.schemas import HEADS
+from engine.fleet.surcharging import classify, thresholds
 from engine.fleet.window import Window
 from engine.prose import counted, listed, quoted
 
@@ -25,10 +26,12 @@ _CLAIMS_MISSED = 10
 _LARGE_BOOK = 500  # observations: in a smaller one, any of them may hold much of the variance
 _DOMINANT = 0.2
 _HIGHEST_FRACTION = 5
+_THIN_CATEGORY = 10  # fleets in force
+_FLAGS_MOVED = 0.05  # of the fleets in force
 
 
 def about_the_files(window: Window) -> Iterator[str]:
-    for check in (_premiums, _latest_year, _spellings, _frequencies, _dates, _histories):
+    for check in (_premiums, _rate_levels, _latest_year, _spellings, _frequencies, _dates, _histories):
         yield from check(window)
 
 
@@ -57,6 +60,24 @@ def about_the_result(result: "Review") -> Iterator[str]:
     usages = {label_key(name, USAGE_NAMES) for name in window.usage.names}
     if idle := [name for name in rules.usage_caps if label_key(name, USAGE_NAMES) not in usages]:
         yield f"No fleet has the usage {listed(map(quoted, idle), last='or')}, so its caps do nothing."
+
+
+def about_the_tilt(result: "Review") -> Iterator[str]:
+    """The slope by size counts every category alike, so one large fleet can set all the small ones' threshold."""
+    window, rules, final, live = result.window, result.rules, result.blend.final, result.window.in_force
+    if window.observations.sum() < _LARGE_BOOK:
+        return
+    try:
+        steadier = thresholds(window, final, result.history.weight, rules, _THIN_CATEGORY)
+    except InputError:
+        return
+    flagged = (classify(final, steadier.values, live, rules)[2] > 0)[live]
+    if (flagged != result.flagged[live]).mean() > _FLAGS_MOVED:
+        yield Serious(
+            f"Categories of under {_THIN_CATEGORY} fleets sway the tilt by size: without them in its slope, "
+            f"{flagged.mean():.1%} of fleets would be flagged, not {result.flagged_share:.1%}. Remove the highest size "
+            "bounds, or lower the tilt."
+        )
 
 
 def _named(window: Window, cells: Bools) -> str:
@@ -88,6 +109,14 @@ def _premiums(window: Window) -> Iterator[str]:
             f"In {counted(int(odd.sum()), 'row')} the earned premium is under half or over twice the annual premium "
             f"for the time covered: {_named(window, odd)}. Such a year's ratio has the wrong weight, and can upset "
             "every fleet's credibility. Correct the premium or the exposure."
+        )
+
+
+def _rate_levels(window: Window) -> Iterator[str]:
+    if fleets := int(window.book.on_base_100[window.latest].sum()):
+        yield (
+            f"The rate level of {counted(fleets, 'fleet')} is over 10, so 100 is taken as the tariff when discounts "
+            "are studied. The ratios use only its changes from year to year."
         )
 
 

@@ -93,11 +93,12 @@ def impact_by(result: Review, groups: pd.DataFrame) -> pd.DataFrame:
 
 
 def class_changes(before: Review, after: Review) -> pd.DataFrame:
-    """The fleets in force in both reviews whose class differs."""
-    columns = ["final_ratio", "surcharge_class", "surcharge"]
+    """The fleets in force in both reviews whose class or surcharge differs."""
+    columns = ["final_ratio", "threshold", "surcharge_class", "surcharge"]
     first, second = (each.contracts.loc[each.window.in_force] for each in (before, after))
     both = first[columns].add_suffix("_before").join(second[[*columns, "annual_premium"]], how="inner")
-    return both[both["surcharge_class_before"] != both["surcharge_class"]]
+    moved = both["surcharge_class_before"] != both["surcharge_class"]
+    return both[moved | (both["surcharge_before"] != both["surcharge"])]
 
 
 def observed_lapses(window: Window, rules: ReviewRules) -> pd.DataFrame:

@@ -52,7 +52,7 @@ class Review:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         found = (*self.window.warnings, *doubts.about_the_files(self.window), *doubts.about_the_result(self))
-        return (*found, *self.blend.warnings, *self.surcharges.warnings)
+        return (*found, *doubts.about_the_tilt(self), *self.blend.warnings, *self.surcharges.warnings)
 
     @cached_property
     def contracts(self) -> pd.DataFrame:

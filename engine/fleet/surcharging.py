@@ -42,12 +42,17 @@ def size_slope(classes: Floats | Ints, means: Floats) -> float:
     return float(centred @ means / (centred @ centred))
 
 
-def thresholds(window: Window, final: Floats, weight: Floats, rules: ReviewRules) -> Thresholds:
-    """The base is the one that makes the weighted mean threshold of the fleets in force the break-even ratio."""
+def thresholds(window: Window, final: Floats, weight: Floats, rules: ReviewRules, least: int = 1) -> Thresholds:
+    """The base is the one that makes the weighted mean threshold of the fleets in force the break-even ratio.
+
+    A category enters its type's slope if it has `least` fleets in force.
+    """
     live, shape = window.in_force, (len(window.vehicle_type.names), window.size_classes)
     counts = np.bincount(window.category[live], minlength=shape[0] * shape[1]).reshape(shape)
     means = divide(np.bincount(window.category[live], final[live], counts.size).reshape(shape), counts)
-    slopes = np.array([size_slope(np.flatnonzero(n), row[n > 0]) for n, row in zip(counts, means, strict=True)])
+    slopes = np.array(
+        [size_slope(np.flatnonzero(kept), row[kept]) for kept, row in zip(counts >= least, means, strict=True)]
+    )
     tilts = rules.size_tilt * slopes[window.vehicle_type.codes] * (window.size_class - 1)
     base = rules.break_even - float(np.average(tilts[live], weights=weight[live] if weight[live].any() else None))
     values = base + tilts

@@ -15,6 +15,11 @@ from engine.tables.kinds import MISSING_LEVEL
 _RARE = 0.05
 _MOST_VALUES = 6
 _MERGED = "Rarer values"
+_BANDS = {
+    "Tenure": ["1-2 years", "3-4 years", "5-9 years", "10 years or more"],
+    "Stability": ["Stable", "Average", "Unstable"],
+    "Discount": ["Above tariff", "Under 10%", "10% to 50%", "50% or more"],
+}
 
 
 def descriptors(result: Review, *, merge_rare: bool = False) -> pd.DataFrame:
@@ -25,19 +30,19 @@ def descriptors(result: Review, *, merge_rare: bool = False) -> pd.DataFrame:
     if "inception_year" in book.source:
         inception = pd.to_numeric(book.source["inception_year"].iloc[window.latest], errors="coerce")
         tenure = window.year + 1 - inception.to_numpy(float, na_value=np.nan)
-        columns["Tenure"] = _banded(tenure, [3, 5, 10], ["1-2 years", "3-4 years", "5-9 years", "10 years or more"])
+        columns["Tenure"] = _banded(tenure, [3, 5, 10], _BANDS["Tenure"])
     levels = window.grid(book.rate_level, np.nan)
     annual = np.where(window.observed, window.grid(book.annual), np.nan)
-    discount = np.round(1 - book.rate_level[window.latest], 9)
+    discount = np.round(1 - (book.rate_level / np.where(book.on_base_100, 100, 1))[window.latest], 9)
     columns |= {
         "Vehicle type": window.vehicle_type.text(),
         "Usage": window.usage.text(),
         "Size": _banded(window.size_class.astype(float), [2, 3, 4], ["Class 1", "Class 2", "Class 3", "Class 4 up"]),
         "Trend": _banded(np.sign(history.growth), [0, 1], ["Improving", "None", "Worsening"]),
-        "Stability": _banded(history.volatility, [0.75, 1], ["Stable", "Average", "Unstable"], "Too short"),
+        "Stability": _banded(history.volatility, [0.75, 1], _BANDS["Stability"], "Too short"),
         "Premium up every year": _yes((window.observations > 1) & ~(_changes(annual) <= 0).any(axis=0)),
         "A claim every year": _yes((window.observations > 0) & ((window.counts > 0) == window.observed).all(axis=0)),
-        "Discount": _banded(discount, [0, 0.1, 0.5], ["Above tariff", "Under 10%", "10% to 50%", "50% or more"]),
+        "Discount": _banded(discount, [0, 0.1, 0.5], _BANDS["Discount"]),
         "Already surcharged": _yes((_changes(levels) > 1e-9).any(axis=0)),
     }
     table = pd.DataFrame(columns)[window.in_force]
@@ -50,9 +55,11 @@ def flagged_by_value(result: Review, table: pd.DataFrame) -> pd.DataFrame:
     flagged, rows = result.flagged[result.window.in_force], []
     for name, column in table.items():
         strength = cramers_v(column, flagged)
-        codes, values = pd.factorize(column, sort=True)
-        for code, value in enumerate(values):
-            has = codes == code
+        codes, values = pd.factorize(column)
+        for value in dict.fromkeys([*_BANDS.get(str(name), ()), *sorted(values)]):
+            if value not in values:
+                continue
+            has = codes == list(values).index(value)
             rows.append((name, value, has.mean(), flagged[has].mean(), correlation(has, flagged), strength))
     columns = ["trait", "value", "share", "flagged_share", "correlation", "cramers_v"]
     return pd.DataFrame(rows, columns=columns).set_index(columns[:2])

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from engine import InputError, Serious
-from engine.fleet import ReviewRules, quote, review
+from engine.fleet import ReviewRules, backtest, quote, review
+from engine.fleet.studies.flagged import descriptors
 from sample_data.fleet import generate, prospect
 
 BOOK = generate(n_contracts=1_000, seed=1)
@@ -80,3 +81,25 @@ def test_a_quote_says_which_years_it_leaves_out():
 
 def test_a_missing_head_of_cost_is_mentioned():
     assert "any bodily cost" in " ".join(review(CONTRACTS, CLAIMS.drop(columns="bodily")).warnings)
+
+
+def test_a_back_test_names_the_faults_of_both_its_windows():
+    assert "2024 has" in serious(backtest(CONTRACTS, CLAIMS[CLAIMS["loss_date"] < "2024-09-01"]))
+    late_start = CLAIMS[CLAIMS["year"] > 2020]  # 2020 is read by the review of 2023 alone
+    assert serious(review(CONTRACTS, late_start)) == ""
+    assert "review of 2023, which has this warning. There is premium but no claim in 2020" in serious(
+        backtest(CONTRACTS, late_start)
+    )
+
+
+def test_a_rate_level_on_base_100_gives_the_same_ratios_and_discounts():
+    usual, found = (review(CONTRACTS.assign(rate_level=base * CONTRACTS["rate_level"]), CLAIMS) for base in (1, 100))
+    assert "100 is taken as the tariff" in " ".join(set(found.warnings) - set(usual.warnings))
+    assert found.blend.final == pytest.approx(usual.blend.final)
+    assert descriptors(found)["Discount"].equals(descriptors(usual)["Discount"])
+
+
+def test_a_tilt_that_hangs_on_one_large_fleet_is_named():
+    book = generate(n_contracts=2_000, seed=2)
+    assert "sway the tilt" in serious(review(book.contracts, book.claims, year=2023))
+    assert serious(review(book.contracts, book.claims, ReviewRules(size_tilt=0), year=2023)) == ""
