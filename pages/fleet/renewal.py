@@ -11,6 +11,7 @@ from pages.fleet.parts import FleetPage, control_row, draw, views
 from workbench.areas.fleet.exhibits import renewal
 from workbench.areas.fleet.letters import letters
 from workbench.areas.fleet.names import word
+from workbench.formats import plain_percent
 from workbench.ui import controls
 from workbench.ui.display import download, rows_height, show, show_table
 
@@ -54,7 +55,7 @@ def _list(page: FleetPage) -> None:
 def _filtered(page: FleetPage, fleets: pd.DataFrame) -> pd.DataFrame:
     rises = page.analysis.assumptions.surcharges
     scopes: dict[Any, str] = {"flagged": "Flagged or changed", "all": "All in force"}
-    scopes |= {place: f"Class {place}: {rise:+.0%}" for place, rise in enumerate(rises)}
+    scopes |= {place: f"Class {place}: {plain_percent(rise)}" for place, rise in enumerate(rises)}
     kept = pd.Series(True, fleets.index)
     with st.container(horizontal=True):
         text = st.text_input("Search contracts", key=page.key("search"), persist_state="session", width=180).strip()

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 import streamlit as st
 
+from engine.errors import InputError
 from engine.fleet.studies.steering import solve_break_even
 from pages.fleet.capping import cap_grid
 from pages.fleet.parts import FleetPage, control, control_row, draw, filled, fractions, number_fields, revised, views
@@ -66,6 +67,8 @@ def _scale(page: FleetPage) -> None:
 
     def write(study: Study, typed: pd.DataFrame) -> Study:
         rows = typed.astype(float).sort_values(_ABOVE, na_position="first", kind="stable")
+        if rows[_ABOVE].notna().all():  # or the lowest row's surcharge would go to every fleet under it
+            raise InputError("The scale needs one row with a blank excess: class 0, for fleets under all the others.")
         bounds, rises = (
             filled(rows[_ABOVE].iloc[1:], "The column of excesses"),
             filled(rows[_RISE], "The column of surcharges"),
@@ -74,7 +77,10 @@ def _scale(page: FleetPage) -> None:
         dropped = {"lapse": None} if lapse and len(lapse) != len(rises) else {}
         return revised(study, excess_bounds=fractions(bounds), surcharges=fractions(rises), **dropped)
 
-    st.caption("A row per class, from class 0. A fleet's excess is its final ratio over its threshold, less 1.")
+    st.caption(
+        "A row per class. The first, class 0, has a blank excess and takes every fleet under the others. A fleet's "
+        "excess is its final ratio over its threshold, less 1."
+    )
     grid(page, "scale", frame, number_fields(frame.columns), write, growing=True, width=480)
     draw(page, renewal.classes(page.analysis))
 

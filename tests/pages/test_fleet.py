@@ -51,7 +51,7 @@ def test_a_bare_book_gets_results_or_refusals_and_never_a_traceback():
 
 def test_the_sample_opens_on_the_list_and_quotes_its_prospect():
     app = App("fleet")
-    assert "Gain on the raw ratio" in app.figures and "Renewal list of 2024" in app.said("markdown")
+    assert "Forecast error removed" in app.figures and "Renewal list of 2024" in app.said("markdown")
     app.tab("Fleet").set("segmented_control", "fleet", "Quote a prospect")
     assert "Recorded claims of 83 012 € on 90 500 €" in app.said("markdown") and len(app.charts) == 2
 

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from engine.fleet import ReviewRules, review
+from engine.fleet import ReviewRules, backtest, review
 from engine.fleet.rules import MODELS
 from engine.tables import to_csv
 from sample_data.fleet import generate, in_french
@@ -66,6 +66,13 @@ def test_a_single_year_is_rated_on_fixed_constants_without_a_back_test():
     assert "has not been back-tested" in " ".join(analysis.warnings())
 
 
+def test_the_headline_shows_the_gain_on_claims_as_they_fell():
+    found = backtest(BOOK.contracts, BOOK.claims).scores
+    gains, headline = 1 - found.loc["final"] / found.loc["raw"], own_study().analyse().headline()
+    assert headline.figures[-1].value == approx(gains["mse"]) and "allowing for luck" in headline.verdict
+    assert headline.values["prediction_gain"] == approx(gains["mse_mutualised"])
+
+
 def test_every_grouping_and_segmentation_can_be_drawn():
     analysis = own_study().analyse()
     for by in data.groupings(analysis):
@@ -83,6 +90,14 @@ def test_every_model_can_be_shown_and_compared_with_a_baseline(model):
     analysis = replace(study, baseline=study.assumptions).revise(model=model).analyse()
     assert credibility.structure(analysis)
     assert renewal.changes(analysis).frame.empty == (model == "jewell")
+
+
+def test_a_new_scale_lists_the_fleets_whose_surcharge_moves_within_their_class():
+    study = own_study()
+    analysis = replace(study, baseline=study.assumptions).revise(surcharges=[0, 0, 0.025, 0.2, 0.3, 0.5, 0.8, 1])
+    moved, before = renewal.changes(analysis.analyse()), review(BOOK.contracts, BOOK.claims).contracts
+    assert set(moved.frame.index) == set(before.query("surcharge_class == 2").index) != set()
+    assert moved.formats["Surcharge, now"](0.025) == "2.5%"
 
 
 def test_reports_hold_the_indicated_and_the_retained_surcharge():

@@ -42,7 +42,7 @@ _OF_MODELS = {
 
 class FleetAnalysis(Analysis[FleetAssumptions]):
     def headline(self) -> Headline:
-        return verdicts.headline(self.review(), self.impact(), self.backtest_if_any(), self.money)
+        return verdicts.headline(self.review(), self.impact(), self.forecast(), self.money)
 
     def briefing(self) -> Headline:
         return verdicts.briefing(self.review(), self.impact(), self.money)
@@ -124,9 +124,14 @@ class FleetAnalysis(Analysis[FleetAssumptions]):
         except InputError as error:
             raise in_words(error) from None
 
-    def backtest_if_any(self) -> backtesting.Backtest | None:
+    @stage
+    def gains(self) -> pd.DataFrame:
+        return self.backtest().gain_intervals(seed=self.assumptions.seed)
+
+    def forecast(self) -> pd.DataFrame | None:
+        """The gains on the raw ratio, if the book can be back-tested."""
         try:
-            return self.backtest()
+            return self.gains()
         except InputError:
             return None
 

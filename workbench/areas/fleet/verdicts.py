@@ -1,6 +1,7 @@
 """The review's answer, for an actuary and for an underwriter."""
 
-from engine.fleet.backtesting import Backtest
+import pandas as pd
+
 from engine.fleet.impact import Impact
 from engine.fleet.reviewing import Review
 from engine.prose import counted
@@ -10,19 +11,23 @@ from workbench.formats import PERCENT, Format, Money
 _WHOLE = Format(0, percent=True)
 
 
-def headline(result: Review, impact: Impact, test: Backtest | None, money: Money) -> Headline:
+def headline(result: Review, impact: Impact, gains: pd.DataFrame | None, money: Money) -> Headline:
     figures, verdict = _figures(result, impact, money), _outcome(result, impact, money)
-    if test is not None:
-        about = (
-            "Last year's review against this year's claims, large ones shared: the part of the raw ratio's squared "
-            "error that it removes (gain de prédiction)."
-        )
-        figures.append(Figure("prediction_gain", "Gain on the raw ratio", test.gain(), PERCENT, about, "good"))
-        verdict += (
-            f" Run on {test.year - 1}, it predicted {test.year} with {_compared(test.gain())} squared error than the "
-            f"raw ratio ({_compared(test.gain('actual'))} with large claims left uncapped)."
-        )
     extras = {"flagged": float(result.flagged.sum()), "in_force": float(result.window.in_force.sum())}
+    if gains is not None:
+        # Only the gain on claims as they fell is shown. Sharing smooths the outcome just as it smooths the
+        # prediction, so the gain on shared claims flatters the review.
+        gain, lower, upper = map(float, gains[["gain", "lower", "upper"]].T["actual"])
+        about = (
+            f"The review of {result.year - 1} against the claims of {result.year}, uncapped: the part of the raw "
+            "ratio's squared error that it removes. A few large claims can move it a lot (gain de prédiction)."
+        )
+        figures.append(Figure("prediction_gain_uncapped", "Forecast error removed", gain, PERCENT, about, "good"))
+        verdict += (
+            f" Run on {result.year - 1}, it forecast the claims of {result.year} with {_compared(gain)} squared error "
+            f"than the raw ratio (allowing for luck, from {_compared(lower)} to {_compared(upper)})."
+        )
+        extras["prediction_gain"] = float(gains["gain"]["actual_mutualised"])
     return Headline(figures, verdict, extras=extras | {"premium": impact.premium, "year": result.year})
 
 

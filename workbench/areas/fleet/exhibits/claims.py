@@ -74,7 +74,7 @@ def counts(analysis: FleetAnalysis, size_class: int, flat: bool) -> list[Exhibit
         chart(
             "Which law follows the observed counts",
             traces,
-            axis("Claims in a year"),
+            axis("Flat-rate claims in a year" if flat else "Claims in a year", dtick=1 if len(shares) < 12 else None),
             percent_axis("Share of full years"),
         )
     ]
@@ -91,7 +91,8 @@ def counts(analysis: FleetAnalysis, size_class: int, flat: bool) -> list[Exhibit
     note = (
         f"Mean {RATIO(found.mean)} a year; the negative binomial's size is {RATIO(found.size)}. A lower AIC is better."
     )
-    return [*exhibits, table("Laws of counts", found.table, _TESTS, note), *found.warnings]
+    tests = found.table.assign(df=found.table["df"].clip(lower=0))
+    return [*exhibits, table("Laws of counts", tests, _TESTS, note), *found.warnings]
 
 
 def tail(analysis: FleetAnalysis, segment: Segment) -> list[Exhibit]:

@@ -17,6 +17,10 @@ from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO, Format, plain_perc
 
 GROUPS = {"fleets": "All fleets", "largest": "Two largest classes", "categories": "Category totals"}
 _PRECISE = Format(5)
+_THREE_ESTIMATORS = (
+    "This model believes a fleet's number of claims sooner than their cost, so it usually flags more small fleets. It "
+    "knows no categories and counts each claim at the book's mean cost, which is hard on fleets with cheap claims."
+)
 
 
 def structure(analysis: FleetAnalysis) -> list[Exhibit]:
@@ -26,6 +30,8 @@ def structure(analysis: FleetAnalysis) -> list[Exhibit]:
         f"Weighted over the book, the historical ratio is {PERCENT(historical)} and the final ratio {PERCENT(final)}."
         + " Rebalancing would close that gap." * (PERCENT(historical) != PERCENT(final))
     ]
+    if result.rules.model == "three-estimator":
+        exhibits.append(_THREE_ESTIMATORS)
     if result.blend.fits:
         if not (result.rules.equal_weights and "cost" in result.blend.fits):
             curves = credibility.credibility_curves(result)
@@ -147,5 +153,9 @@ def models(found: pd.DataFrame) -> list[Exhibit]:
         "flagged_share": ("Flagged", PERCENT),
         "mse_mutualised": ("Back-test error", _PRECISE),
     }
-    note = "The error is the mean squared error on next year's mutualised ratio. A blank row could not be fitted."
+    note = (
+        "The error is the mean squared error on next year's mutualised ratio. A model that gives fleets more "
+        "credibility spreads their ratios and flags more: judge it by its error. For three estimators, K and the "
+        "credibility are those of the cost, and claim counts get more. A blank row could not be fitted."
+    )
     return [table("Models compared", found, columns, note)]

@@ -23,7 +23,7 @@ _LIST: Columns = {
     "final_ratio": ("Final ratio", PERCENT),
     "threshold": ("Threshold", PERCENT),
     "surcharge_class": ("Class", COUNT),
-    "surcharge": ("Indicated", WHOLE_PERCENT),
+    "surcharge": ("Indicated", PERCENT),
     "retained_surcharge": ("Retained", PERCENT),
     "gained": "Premium gained",
     "z": ("Credibility", WHOLE_PERCENT),
@@ -113,7 +113,7 @@ def classes(analysis: FleetAnalysis) -> list[Exhibit]:
     )
     columns: Columns = {
         "above": ("Excess above", CHANGE),
-        "surcharge": ("Surcharge", WHOLE_PERCENT),
+        "surcharge": ("Surcharge", PERCENT),
         "fleets": ("Fleets", COUNT),
         "share": ("Share of fleets", PERCENT),
         "premium": "Premium",
@@ -131,13 +131,21 @@ def changes(analysis: FleetAnalysis) -> Table:
         raise InputError("Pin the current assumptions, then move one: the fleets that change class are listed here.")
     columns: Columns = {
         "annual_premium": "Premium",
-        "final_ratio_before": ("Final ratio, baseline", PERCENT),
-        "final_ratio": ("Final ratio, now", PERCENT),
+        "final_ratio_before": ("Final, baseline", PERCENT),
+        "final_ratio": ("Final, now", PERCENT),
+        "threshold_before": ("Threshold, baseline", PERCENT),
+        "threshold": ("Threshold, now", PERCENT),
         "surcharge_class_before": ("Class, baseline", COUNT),
         "surcharge_class": ("Class, now", COUNT),
-        "surcharge_before": ("Surcharge, baseline", WHOLE_PERCENT),
-        "surcharge": ("Surcharge, now", WHOLE_PERCENT),
+        "surcharge_before": ("Surcharge, baseline", PERCENT),
+        "surcharge": ("Surcharge, now", PERCENT),
     }
     moved = class_changes(analysis.variant(baseline).review(), analysis.review())
-    moved = moved.sort_values("annual_premium", ascending=False)
-    return table("Fleets that change class", moved, columns, f"{COUNT(len(moved))} in all.", ids=True)
+    change = moved["surcharge"] - moved["surcharge_before"]
+    moved = moved.assign(at_stake=moved["annual_premium"] * change.abs())
+    moved = moved.sort_values(["at_stake", "annual_premium"], ascending=False)
+    note = (
+        f"{COUNT(len(moved))} in all, those with the most premium at stake first. The indicated surcharge rises for "
+        f"{COUNT((change > 0).sum())} and falls for {COUNT((change < 0).sum())}."
+    )
+    return table("Fleets that change class", moved, columns, note, ids=True)

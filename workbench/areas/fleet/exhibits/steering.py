@@ -8,7 +8,8 @@ import pandas as pd
 from engine.fleet.impact import observed_lapses
 from engine.fleet.studies import steering
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits.parts import WHOLE_PERCENT, Columns, grouped_bars, lines, table
+from workbench.areas.fleet.assumptions import FleetAssumptions
+from workbench.areas.fleet.exhibits.parts import Columns, grouped_bars, lines, table
 from workbench.areas.fleet.names import word
 from workbench.charts.theme import BLUE, GREEN, GREY, PALETTE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import line, points, rule
@@ -53,13 +54,13 @@ def thresholds(analysis: FleetAnalysis) -> list[Exhibit]:
 
 
 def sensitivities(analysis: FleetAnalysis, found: Mapping[str, pd.DataFrame]) -> list[Exhibit]:
-    chosen, large = analysis.study.assumptions, steering.large_from(analysis.review())
-    target = analysis.assumptions.target_share
+    chosen, large = analysis.assumptions, steering.large_from(analysis.review())
+    target = chosen.target_share
     aim = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": target - _BAND, "y1": target + _BAND}
     names = {"all": "All fleets", "small": f"Under class {large}", "large": f"Class {large} and above"}
     charts: list[Exhibit] = []
     for name, shares in found.items():
-        label = chosen.declared()[name].label
+        label = FleetAssumptions.declared()[name].label
         shapes = [aim | {"fillcolor": GREEN, "opacity": 0.2, "line": {"width": 0}}, rule(x=getattr(chosen, name))]
         y = percent_axis("Share flagged; target in green", rangemode="tozero")
         charts.append(
@@ -80,7 +81,7 @@ def lapses(analysis: FleetAnalysis) -> pd.DataFrame:
 
 def lapse_table(found: pd.DataFrame) -> Table:
     columns: Columns = {
-        "surcharge": ("Rise", WHOLE_PERCENT),
+        "surcharge": ("Rise", PERCENT),
         "renewals": ("Renewals near that rise", COUNT),
         "observed": ("Left within a year", PERCENT),
         "proposed": ("Proposed", PERCENT),

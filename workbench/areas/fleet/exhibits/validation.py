@@ -39,15 +39,16 @@ _FAINT = 0.1  # a category of which the map shows less is faded
 
 def backtest(analysis: FleetAnalysis) -> list[Exhibit]:
     test = analysis.backtest()
-    gains = test.gain_intervals(seed=analysis.assumptions.seed).map(PERCENT)
+    gains = analysis.gains().map(PERCENT)
     shared, uncapped = (
         f"{row.gain} (95% interval {row.lower} to {row.upper})" for row in gains.iloc[::-1].itertuples()
     )
     sentence = (
         f"The review of {test.year - 1} is scored on what {COUNT(len(test.predictions))} fleets then cost in "
         f"{test.year}. "
-        f"It removes {shared} of the raw ratio's squared error with large claims shared, and {uncapped} with "
-        "them uncapped."
+        f"It removes {uncapped} of the raw ratio's squared error on the claims as they fell. With large claims "
+        f"shared out it removes {shared}: a steadier test but an easier one, as the outcome is then smoothed in the "
+        "same way as the prediction."
     )
     fifths = {name: test.quintiles(name) for name in ("raw", "final")}
     names, across = (
@@ -108,7 +109,10 @@ def settings(found: pd.DataFrame) -> list[Exhibit]:
 
 def detection(analysis: FleetAnalysis) -> list[Exhibit]:
     found, money = capping.detection(analysis.review()), analysis.money
-    across, marks = axis("Final ratio / threshold, in bands of 0.1; 2.5 and above together"), [rule(x=0.95)]
+    across, marks = (
+        axis("Final ratio / threshold, in bands of 0.1; 2.5 and above together"),
+        [rule(x=0.95, label="Threshold")],
+    )
     charts = (
         (
             "Do flagged fleets have more claims?",
@@ -134,9 +138,9 @@ def who_is_flagged(analysis: FleetAnalysis, merge_rare: bool) -> list[Exhibit]:
     return [
         chart(
             "Which traits go with being flagged",
-            [bars(strength.index, strength)],
-            label_axis("Trait"),
-            axis("Cramér's V"),
+            [bars(strength, strength.index, orientation="h")],
+            axis("Cramér's V: 0 for no link, 1 for a perfect one", showgrid=True),
+            label_axis("Trait", autorange="reversed", dtick=1),
         ),
         table("Share flagged by trait", found.loc[strength.index], columns),
     ]
