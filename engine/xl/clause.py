@@ -22,7 +22,7 @@ EVEN_PATTERN = (0.1,) * 10
 class IndexClause:
     """`franchise` applies the whole index once it passes `margin`; `severe` applies only what is beyond it.
 
-    `payment_pattern` spreads what is still to pay over ages 1, 2 and so on.
+    `payment_pattern` spreads what is still to pay over ages 1, 2 and so on; where no payment is dated, whole claims.
     """
 
     rate: float
@@ -99,7 +99,7 @@ def stability(experience: Experience, clause: IndexClause | None) -> Stability:
         return Stability(np.ones_like(ultimates), 1.0)
     check_type(clause, IndexClause, "clause", "an index clause, such as IndexClause(0.02)")
     of_pattern = clause.coefficient(clause.payment_pattern)
-    if history.listing.plain:
+    if history.listing.plain or not history.listing.paid.any():
         by_claim = np.where(ultimates > 0, of_pattern, 1.0)
     else:
         paid = experience.payments.sum(axis=0)
@@ -116,11 +116,18 @@ def _dating_warnings(listing: Listing) -> tuple[str, ...]:
     """Payments that are dated too late get too large a coefficient, which lowers the price."""
     if listing.plain or (listing.paid.any() and not listing.first_valuation):
         return ()
-    cause = f"dates all earlier payments to {listing.first_valuation}" if listing.paid.any() else "shows no payment"
+    if not listing.paid.any():
+        return (
+            Serious(
+                "The listing shows no payment, so under the index clause each claim follows the payment pattern from "
+                "its accident year. Check that pattern: a slower one lowers the price."
+            ),
+        )
     return (
         Serious(
-            f"The listing {cause}, so the index clause takes old claims as paid late, which understates the price. "
-            "Give the history of payments, or price on the last valuation as a plain list."
+            f"The listing dates all earlier payments to {listing.first_valuation}, so the index clause takes old "
+            "claims as paid late, which understates the price. Give the history of payments, or price on the last "
+            "valuation as a plain list."
         ),
     )
 

@@ -80,7 +80,7 @@ def read_programme(programme: pd.DataFrame, *, in_percent: bool = False) -> tupl
         table = table.reindex(columns=[*Cover.__annotations__])
         limits, aals = _bounds(table, "limit"), _bounds(table, "aal")
         shares, quotes = (_fractions(table, name, in_percent) for name in _MOST_AS_FRACTIONS)
-        covers = []
+        terms, covers = _reinstatement_cells(table, limits), []
         for place, row in enumerate(table.to_dict("records")):
             try:
                 cover = Cover(
@@ -88,7 +88,7 @@ def read_programme(programme: pd.DataFrame, *, in_percent: bool = False) -> tupl
                     retention=row["retention"],
                     aad=0.0 if pd.isna(row["aad"]) else row["aad"],
                     aal=float(aals[place]) or math.inf,  # slips write 0 for none
-                    reinstatements=read_reinstatements(cell_text(row["reinstatements"])),
+                    reinstatements=read_reinstatements(terms[place]),
                     share=1.0 if np.isnan(shares[place]) else float(shares[place]),
                     quoted_rate=None if np.isnan(quotes[place]) else float(quotes[place]),
                     name=cell_text(row["name"]),
@@ -107,11 +107,11 @@ def is_unlimited(text: str) -> bool:
 
 def read_reinstatements(text: str) -> tuple[float, ...] | None:
     """`1@100%, 1@50%` gives (1, 0.5). Blank is unlimited and free."""
-    if is_unlimited(text) and text.strip() != "-":
+    if text.strip() in ("", "∞") or _UNLIMITED.fullmatch(fold(text)):
         return None
     if fold(text) in _NO_REINSTATEMENT:
         return ()
-    if _REINSTATEMENT.sub("", text).strip(" ."):
+    if not fold(text) or _REINSTATEMENT.sub("", text).strip(" ."):
         raise InputError(
             f"The reinstatements {quoted(text)} cannot be read. Write their number and rate, as in 1@100%, 1@50%; "
             'or "none"; or leave them blank if they are unlimited and free.'
@@ -170,6 +170,18 @@ def simulate_programme(model: Model, layers: Sequence[Layer], stable: Stability,
         )
     law_of = LossDistribution.from_years
     return ProgrammeYears(years, law_of(gross), law_of(ceded), law_of(np.maximum(gross - ceded, 0)), tuple(warnings))
+
+
+def _reinstatement_cells(table: pd.DataFrame, limits: Floats) -> list[str]:
+    """A dash could mean none or unlimited, so it must not pass for a blank, unless the layer has no limit to reinstate.
+
+    Among numbers the reader has blanked it, and left only a note.
+    """
+    title = quoted(header(table, "reinstatements"))
+    blanked = any(title in note and "read as missing" in note for note in table.attrs.get("notes", ()))
+    cells = [cell_text(cell) or "-" * blanked for cell in table["reinstatements"]]
+    idle = [math.isinf(limit) and fold(cell) in ("", "na") for cell, limit in zip(cells, limits, strict=True)]
+    return ["" if skipped else cell for cell, skipped in zip(cells, idle, strict=True)]
 
 
 def _bounds(table: pd.DataFrame, name: str) -> Floats:

@@ -1,15 +1,18 @@
 """Model risk: how far other models of the same claims stray from the mixed method, and how stable each is."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.checks import check_number
+from engine.checks import check_choice, check_number
 from engine.errors import InputError
-from engine.losses import Layer, fit_law
+from engine.losses import Layer, Severity, fit_law, fit_severity
 from engine.losses.inputs import generator
 from engine.progress import Progress
 from engine.xl.burning import check_layer, layer_name
@@ -61,16 +64,23 @@ def compare_models(
     clause: IndexClause | None = None,
     max_loss: float = math.inf,
     working_top: float | None = None,
+    splice: float | None = None,
+    fit_method: str = "mle",
+    count_law: str = "poisson",
 ) -> Comparison:
     """The four models on one threshold, that of the mixed method."""
     check_experience(experience)
     check_layer(layer)
     start, stable = common_threshold(experience, threshold), stability(experience, clause)
+    check_choice(fit_method, "fit_method", ("mle", "cdf"))
+    options: dict[str, Any] = {"splice": splice, "fit_method": fit_method, "count_law": count_law}
     models: dict[str, Model] = {}
     rows, warnings = {}, [*experience.warnings, *stable.warnings]
     for method in COMPARED:
         try:
-            model = fit_model(experience, method, threshold=start, max_loss=max_loss, working_top=working_top)
+            model = fit_model(
+                experience, method, threshold=start, max_loss=max_loss, working_top=working_top, **options
+            )
             cost = model_cost(model, layer, stable).expected_loss
         except InputError as error:
             if method == "mixed":
@@ -102,6 +112,9 @@ def model_risk(
     expert_weight: float | None = None,
     seed: int = 0,
     working_top: float | None = None,
+    splice: float | None = None,
+    fit_method: str = "mle",
+    count_law: str = "poisson",
     progress: Progress | None = None,
 ) -> ModelRisk:
     """`worst_case` is the largest gap to the mixed method, and `bayesian` the mean gap, both without their signs.
@@ -112,10 +125,11 @@ def model_risk(
     n_sims = int(check_number(n_sims, "n_sims", minimum=2, maximum=_MOST_REPLICATES, whole=True, label="Replicates"))
     if expert_weight is not None:
         check_number(expert_weight, "expert_weight", minimum=0, maximum=1)
+    fitting: dict[str, Any] = {"working_top": working_top, "splice": splice, "fit_method": fit_method}
     found = compare_models(
-        experience, layer, threshold=threshold, clause=clause, max_loss=max_loss, working_top=working_top
+        experience, layer, threshold=threshold, clause=clause, max_loss=max_loss, count_law=count_law, **fitting
     )
-    replicates = _replicates(found, working_top, n_sims, fixed_count, generator(seed), progress)
+    replicates = _replicates(found, partial(_refit, **fitting), n_sims, fixed_count, generator(seed), progress)
     rivals = [method for method in RIVALS if method in found.models]
     spreads = {method: _spread(replicates[method].to_numpy(), math.isinf(layer.limit)) for method in found.models}
     table = found.table.join(pd.DataFrame(spreads).T)
@@ -155,9 +169,20 @@ def _check_comparable(layer: Layer, reference: float, priced: int) -> None:
         raise InputError(f"{name}: no fitted law has a finite price to compare. {mend}", option="max_loss")
 
 
+def _refit(
+    amounts: Floats, method: str, threshold: float, *, working_top: float | None, splice: float | None, fit_method: str
+) -> Severity:
+    if method == "mixed":
+        return mixed_pareto(amounts, threshold, working_top)
+    splice = splice if method == "exponential_pareto" else None
+    if fit_method == "mle":
+        return fit_law(amounts, method, threshold=threshold, splice=splice)
+    return fit_severity(amounts, method, threshold=threshold, method=fit_method, splice=splice).law
+
+
 def _replicates(
     found: Comparison,
-    working_top: float | None,
+    refit: Callable[[Floats, str, float], Severity],
     n_sims: int,
     fixed_count: bool,
     rng: np.random.Generator,
@@ -175,10 +200,7 @@ def _replicates(
         drawn = rng.choice(amounts, amounts.size if fixed_count else rng.poisson(amounts.size))
         for method, scale in scales.items():
             try:
-                if method == "mixed":
-                    law = capped(mixed_pareto(drawn, threshold, working_top), reference.max_loss)
-                else:
-                    law = capped(fit_law(drawn, method, threshold=threshold), reference.max_loss)
+                law = capped(refit(drawn, method, threshold), reference.max_loss)
             except InputError:
                 continue
             prices[row, COMPARED.index(method)] = scale * drawn.size * claim_cost(law, layer, layer.retention)

@@ -1,14 +1,19 @@
 """The Data tab: the claims and premiums as they were understood, and the files behind them."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.xl.parts import XlPage, pair, row_of_controls
+from workbench.areas.xl import example_file
 from workbench.areas.xl.exhibits import data
 from workbench.ui import controls
-from workbench.ui.display import show
+from workbench.ui.display import download, show
 from workbench.ui.refusals import guard
 from workbench.ui.text import caption
 from workbench.ui.uploads import tables_panel
+
+_EXAMPLES = {"claims": "Development listing", "plain_list": "Plain list", "exposure": "Premiums"}
 
 
 def render(page: XlPage) -> None:
@@ -17,6 +22,10 @@ def render(page: XlPage) -> None:
     row_of_controls(page, "reporting_threshold", "valuation_year", "basis")
     st.subheader("Files", anchor=False)
     tables_panel(page)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        caption("Synthetic files to try, with semicolons and decimal commas:")
+        for name, title in _EXAMPLES.items():
+            download(page, title, partial(example_file, name), f"synthetic {title.lower()}.csv")
 
 
 def _overview(page: XlPage) -> None:

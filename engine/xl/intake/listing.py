@@ -13,6 +13,7 @@ from engine.xl.intake import doubts, wide
 from engine.xl.intake.schemas import canonical, read_years
 
 _MOST_AGES = 100
+_ROUNDING = 1e-5
 # A first valuation that already lists so many accident years is where the file starts, not where the claims do.
 _YEARS_IN_A_CUT = 3
 
@@ -65,7 +66,7 @@ class Listing:
 
 
 def read_listing(
-    claims: pd.DataFrame | Listing, *, cumulative: bool = True, blanks_as_zero: bool = False, split: bool = False
+    claims: pd.DataFrame | Listing, *, cumulative: bool = True, blanks_as_zero: bool = False, split: bool = True
 ) -> Listing:
     """From a long listing, a wide one or a plain list. `split` works out paid or outstanding from the other two."""
     if isinstance(claims, Listing):
@@ -156,13 +157,8 @@ class _Rows:
         )
         if not cumulative:
             paid, incurred = (self._cumulated(paid), incurred) if "paid" in given else (paid, self._cumulated(incurred))
-        if not {"paid", "outstanding"} <= given and not split:
-            if len(given) > 1:
-                self.warnings.append(
-                    "Paid and outstanding are not both given, so every claim is taken as open and wholly unpaid. "
-                    "Add the missing column, or have it worked out from the incurred."
-                )
-            paid = outstanding = blank
+        if "incurred" in given and len(given) == 2:
+            paid, outstanding = self._split(paid, outstanding, incurred) if split else self._unsplit(blank)
         differs = np.abs(paid + outstanding - incurred) > 1e-3 * np.abs(incurred)
         differing = np.bincount(self.claims, differs) > 0
         self.warn(differing, "Paid plus outstanding is used, though the incurred differs from it,")
@@ -175,6 +171,23 @@ class _Rows:
         self.refuse(np.isnan(total), f"has a blank {what}. Fill it in, with 0 if it is nil.", "blanks_as_zero")
         self.refuse(total < 0, "has a negative incurred amount. Correct it, or remove the claim.")
         return paid, outstanding
+
+    def _split(self, paid: Floats, outstanding: Floats, incurred: Floats) -> tuple[Floats, Floats]:
+        """The one that is missing is the rest of the incurred."""
+        has_paid = not np.isnan(paid).all()
+        known, missing = ("paid", "outstanding") if has_paid else ("outstanding", "paid")
+        rest = incurred - (paid if has_paid else outstanding)
+        rest[np.abs(rest) <= _ROUNDING * np.abs(incurred)] = 0  # or a rounded cent would keep a settled claim open
+        self.warnings.append(f"The listing has no {missing}: it is taken as the incurred less the {known}.")
+        self.warn(np.bincount(self.claims, rest < 0) > 0, f"The {known} exceeds the incurred")
+        return (incurred - rest, rest) if has_paid else (rest, incurred - rest)
+
+    def _unsplit(self, blank: Floats) -> tuple[Floats, Floats]:
+        self.warnings.append(
+            "Paid and outstanding are not both given, so every claim is taken as open and wholly unpaid. "
+            "Add the missing column, or have it worked out from the incurred."
+        )
+        return blank, blank
 
     def _cumulated(self, increments: Floats) -> Floats:
         cells = np.zeros((self.ages.max() + 1, len(self.ids)))

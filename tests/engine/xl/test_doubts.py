@@ -117,6 +117,17 @@ def test_a_blank_limit_is_unlimited_but_a_missing_column_is_not():
         read_programme(slip[["Priorité"]])
 
 
+@pytest.mark.parametrize(("dash", "other"), [("-", "1@100%"), ("–", "1@100%"), (".", "none"), ("-", "0"), ("n/a", "0")])
+def test_a_dash_is_not_unlimited_free_reinstatements(dash, other):
+    def slip(limit):
+        text = f"Portée;Priorité;Reconstitutions\n3;2;{other}\n{limit};5;{dash}\n"
+        return read_programme(apply_schema(read_table(text.encode()), SCHEMAS["programme"]))
+
+    with pytest.raises(InputError, match=r"(?i)row 3.*cannot be read"):
+        slip("5")
+    assert slip("illimitée")[1].reinstatements is None
+
+
 def test_an_aal_given_as_a_multiple_is_flagged():
     assert "must be an amount" in tower_warnings([Layer(1e6, 1e6, aal=2)])[0]
 

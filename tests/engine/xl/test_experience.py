@@ -151,9 +151,25 @@ def test_increments_and_a_missing_outstanding_can_be_worked_out():
     expected = read_listing(PAYING).outstanding, read_listing(PAYING).paid
     increments = read_listing(PAYING.assign(paid=[100, 200, 0]), cumulative=False)
     charged = PAYING.drop(columns="outstanding").assign(incurred=[600, 700, 1000])
-    for listing in (increments, read_listing(charged, split=True)):
+    reserved = PAYING.drop(columns="paid").assign(incurred=[600, 700, 1000])
+    for listing in (increments, read_listing(charged), read_listing(reserved)):
         assert np.array_equal((listing.outstanding, listing.paid), expected)
-    assert not read_listing(charged).paid.any() and "wholly unpaid" in read_listing(charged).warnings[0]
+    assert "incurred less the paid" in read_listing(charged).warnings[0]
+    unsplit = read_listing(charged, split=False)
+    assert not unsplit.paid.any() and "wholly unpaid" in unsplit.warnings[0]
+
+
+def test_a_claim_paid_up_to_its_rounded_incurred_is_closed():
+    claims = pd.DataFrame({"accident_year": 2022, "paid": [812_345.67, 5, np.nan, 9], "incurred": [812_346, 8, 7, 6]})
+    listing = read_listing(claims)
+    assert listing.outstanding[-1].tolist() == [0, 3, 7, -3] and listing.incurred[-1] == approx(claims["incurred"])
+    assert "paid exceeds the incurred for 1 claim" in listing.warnings[1]
+
+
+def test_without_any_payment_each_claim_follows_the_pattern():
+    incurred_only = OPEN_CLAIMS.drop(columns="paid").rename(columns={"outstanding": "incurred"})
+    found = stability(open_claims(incurred_only), IndexClause(0.1, payment_pattern=(0.5, 0.5)))
+    assert found.by_claim == approx(1 / (0.5 + 0.5 / 1.1)) and "payment pattern" in found.warnings[0]
 
 
 def _changed(row, **cells):

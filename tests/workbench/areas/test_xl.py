@@ -1,6 +1,7 @@
 import io
 import json
 import math
+import re
 
 import openpyxl
 import pandas as pd
@@ -11,9 +12,13 @@ from engine import InputError, Serious
 from engine.losses import Layer
 from engine.tables import to_csv
 from engine.xl import IndexClause, Loadings, as_if, model_risk, price
+from engine.xl.intake.listing import read_listing
 from sample_data.xl.cedant import LAYERS
 from tests.engine.xl.books import FLAT, LIST_A, OPEN_CLAIMS, PREMIUMS, TRUE_INDICES, cedant, sample
 from workbench.areas import load_area
+from workbench.areas.xl import example_file
+from workbench.areas.xl.exhibits.price import risk_table
+from workbench.areas.xl.exhibits.risk import scenarios_table
 from workbench.cli import main
 from workbench.reports.content import compile_report
 from workbench.reports.excel_report import excel_report
@@ -64,6 +69,60 @@ def test_the_page_and_the_engine_agree(method):
 def test_the_headline_s_model_risk_is_the_bootstrap_s_worst_case():
     shown = SAMPLE.analyse().headline().table.frame["Worst-case model risk"].iloc[1]
     assert shown == approx(model_risk(cedant(), LAYERS[1], n_sims=2).worst_case)
+
+
+def test_model_risk_follows_the_splice_the_fit_method_and_the_count_law():
+    layers = [{"limit": 5e6, "retention": 5e6, "aad": 5e6}]
+    study = SAMPLE.revise(layers=layers, splice=2.5e6, fit_method="cdf", count_law="negative_binomial", n_sims=20)
+    analysis = study.analyse()
+    found = analysis.model_risk(analysis.layer())
+    for method, shown in found.table["expected_loss"].items():
+        assert shown == approx(analysis.cost(method, analysis.layer()).expected_loss)
+    usual = model_risk(cedant(), analysis.layer(), n_sims=20)
+    moves = (found.replicates / usual.replicates).std()  # the same draws, so only a different fit moves their ratio
+    assert moves["mixed"] < 1e-9 < moves.drop("mixed").min()
+
+
+def test_the_default_selection_blends_with_the_law_of_lowest_aic():
+    analysis = SAMPLE.analyse()
+    best = min(("pareto", "gpd", "exponential_pareto", "lognormal"), key=lambda law: analysis.model(law).fit.aic)
+    modelled, burnt = (price(cedant(), LAYERS[1], method=each).table.iloc[0] for each in (best, "burning_cost"))
+    years = cedant().years
+    noise = modelled["std"] ** 2 * cedant().subject_premium / (years["premium"] / years["count_factor"]).sum()
+    weight = 1 / (1 + noise / (0.3 * modelled["expected_loss"]) ** 2)
+    assert analysis.quote()["rate"].iloc[1] == approx(weight * burnt["rate"] + (1 - weight) * modelled["rate"])
+
+
+def test_return_periods_and_chances_under_a_known_curve():
+    study = own().revise(alpha=2, frequency=0.5, frequency_amount=2, layers=[{"limit": 3, "retention": 2, "aal": 3}])
+    row = risk_table(study.analyse()).frame.iloc[0]
+    assert [row["Retention hit every (years)"], row["Top hit every (years)"]] == approx([2, 2 * 2.5**2])
+    assert row["Chance of a loss"] == approx(1 - math.exp(-0.5), rel=1e-3)
+    assert 1 - math.exp(-0.08) < row["Chance of exhaustion"] < row["Chance of a loss"] and row["VaR 99.5%"] == approx(3)
+
+
+def test_a_default_payment_pattern_awaits_confirmation_once_it_counts():
+    assert "payment_pattern" not in own().analyse().to_confirm()
+    assert "payment_pattern" in own().revise(clause_rate=0.02).analyse().to_confirm()
+
+
+def test_own_scenarios_of_a_plain_list_say_that_they_are_undeveloped():
+    cases = [{"basis": "market"}, {"basis": "own"}]
+    study = own(claims=sample().tables["plain_list"], exposure=sample().tables["exposure"], programme=SLIP * 2e6)
+    note = scenarios_table(
+        study.revise(development=[1.2], count_development=[1.4], reporting_threshold=None, scenarios=cases).analyse()
+    ).note
+    assert "typed factors" in note and "no development" in note and "understated" in note
+
+
+@pytest.mark.parametrize("name", ["claims", "plain_list"])
+def test_the_example_files_are_french_and_read_back(name):
+    data = example_file(name)
+    assert re.search(rb";\d+,\d+", data)
+    study = SAMPLE.with_table("claims", Source.of("example.csv", data))
+    assert study.analyse().listing().incurred[-1].sum() == approx(
+        read_listing(sample().tables[name]).incurred[-1].sum()
+    )
 
 
 def test_a_loading_refits_nothing():

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from engine.tables import to_csv
 from engine.xl import SCHEMAS
 from engine.xl.annuities import td_88_90
 from sample_data.xl import cedant, generate
@@ -24,7 +25,7 @@ _CLAIMS_OPTIONS = {
     "split": ReadOption(
         "Without paid or outstanding",
         "When the file has the incurred and only one of the two (ventilation de la charge).",
-        {None: "Open and wholly unpaid", True: "Work it out from the incurred"},
+        {None: "Taken as the rest", True: "The rest of the incurred", False: "Open and wholly unpaid"},
     ),
 }
 
@@ -32,6 +33,11 @@ _CLAIMS_OPTIONS = {
 @cache
 def _sample_tables() -> Mapping[str, pd.DataFrame]:
     return generate().tables
+
+
+def example_file(name: str) -> bytes:
+    """A table of the sample as a French cedant would send it, with semicolons and decimal commas."""
+    return to_csv(_sample_tables()[name], decimal=",")
 
 
 def _table(

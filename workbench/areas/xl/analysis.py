@@ -135,6 +135,8 @@ class XlAnalysis(StudyAnalysis):
                 return chosen.reporting_threshold is not None or name not in self.exposure()
         if name in ("commute", "commutation_rate", "revaluation"):
             return self.has("annuities")
+        if name == "payment_pattern":
+            return chosen.clause_rate is not None or chosen.discount_yield is not None
         if name in ("kind", "margin", "applies_to"):
             return chosen.clause_rate is not None
         return name not in _ASIDE or bool(getattr(chosen, name) != getattr(type(self.study.assumptions), name))

@@ -27,7 +27,7 @@ class HistoryAnalysis(Analysis[XlAssumptions]):
             self.table("claims"),
             cumulative=options.get("cumulative") is not False,
             blanks_as_zero=bool(options.get("blanks_as_zero")),
-            split=bool(options.get("split")),
+            split=options.get("split") is not False,
         )
 
     @stage

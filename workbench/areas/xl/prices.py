@@ -100,9 +100,7 @@ class PriceAnalysis(HistoryAnalysis):
         return {name: getattr(self.assumptions, name) for name in names}
 
     def risk_options(self) -> dict[str, Any]:
-        chosen = self.assumptions
-        options = {"threshold": chosen.threshold, "working_top": chosen.working_top}
-        return options | {"clause": self.clause(), "max_loss": self.max_loss()}
+        return self.model_options() | {"clause": self.clause(), "max_loss": self.max_loss()}
 
     def threshold(self) -> float:
         return self.assumptions.threshold or self.experience().complete_threshold

@@ -57,6 +57,7 @@ class TermsAssumptions(HistoryAssumptions):
             "Payment pattern",
             "The share of a claim paid at each age (cadence de règlement).",
             show=lambda shares: ", ".join(map(PERCENT, shares)),
+            material=True,
         ),
     )
     discount_yield: float | None = assumption(

@@ -144,6 +144,8 @@ def risk_table(analysis: XlAnalysis) -> Table:
     headers = ["Mean", *chances, *periods_of, "VaR 99.5%", "TVaR 99.5%"]
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Layer"), headers)
     note = f"Under the {METHODS[method]} model alone. Exhaustion is that of the year's whole capacity."
+    if analysis.clause() is not None:
+        note += " The retention and the top are those after the index clause."
     return Table(analysis.money.label("A year of each layer"), frame, chances | periods_of, note=note)
 
 
@@ -177,13 +179,14 @@ def retention_curve(analysis: XlAnalysis) -> go.Figure:
 
 
 def programme_table(analysis: XlAnalysis) -> Table:
-    found = analysis.programme_years()
+    found, method = analysis.programme_years(), analysis.chosen_model()
+    start = analysis.model(method).threshold
     laws = {"Gross large claims": found.gross, "Ceded to the programme": found.ceded, "Net for the cedant": found.net}
     rows = [(law.mean, law.std, *law.quantile([0.5, 0.9, _LEVEL]), law.tvar(_LEVEL)) for law in laws.values()]
     headers = ["Mean", "Standard deviation", "Median", "1 in 10", "VaR 99.5%", "TVaR 99.5%"]
     note = (
-        f"{COUNT(found.years)} simulated years of the claims above {analysis.money(analysis.threshold())}, under the "
-        f"{METHODS[analysis.chosen_model()]} model, at 100% and before premiums. {' '.join(found.warnings)}"
+        f"{COUNT(found.years)} simulated years of the claims above {analysis.money(start)}, under the "
+        f"{METHODS[method]} model, at 100% and before premiums. {' '.join(found.warnings)}"
     )
     frame = pd.DataFrame(rows, pd.Index(laws, name="A year's claims"), headers)
     return Table(analysis.money.label("The whole programme"), frame, note=note.strip())

@@ -1,11 +1,14 @@
 """Model risk, on the layer in focus and across scenarios."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from engine.errors import Serious
+from engine.xl.development import Development
+from engine.xl.indexation import trend
 from engine.xl.risk import COMPARED, RIVALS, ModelRisk
 from workbench.areas.xl.analysis import XlAnalysis
 from workbench.areas.xl.assumptions import METHODS, Scenario
@@ -69,12 +72,33 @@ def _by_scenario(analysis: XlAnalysis, column: str) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(map(str, found), name="Scenario"), list(COMPARED), dtype=float)
 
 
+def _scenario_bases(analysis: XlAnalysis) -> Iterator[str]:
+    """What each kind of scenario assumes, and the doubts that it raises beyond those of the price."""
+    for case, found in analysis.scenario_prices(analysis.layer()).items():
+        if not isinstance(found, str):
+            experience = analysis.scenario_experience(case.last_years, case.basis)
+            history, basis = experience.history, case.basis.capitalize()
+            yield (
+                f"{basis}: inflation of {PERCENT(trend(history.inflation))}, and "
+                f"{_development(history.development, history.listing.plain)}."
+            )
+            doubts = (each for each in experience.warnings if each not in analysis.experience().warnings)
+            yield from (each for each in doubts if isinstance(each, Serious))
+
+
+def _development(method: Development, plain: bool) -> str:
+    if not isinstance(method, str):
+        return "typed factors"
+    return "no development" if plain or method == "none" else f"{method.replace('_', '-')} factors"
+
+
 def scenarios_table(analysis: XlAnalysis) -> Table:
     found = analysis.scenario_prices(analysis.layer()).values()
     gaps = _by_scenario(analysis, "gap")[list(RIVALS)].rename(columns=lambda method: f"Gap, {METHODS[method]}")
     frame = _by_scenario(analysis, "expected_loss").rename(columns=METHODS).join(gaps)
     frame["Worst case"] = [np.nan if isinstance(each, str) else each.worst_case for each in found]
-    note = " ".join(dict.fromkeys(f"Not priced: {each}" for each in found if isinstance(each, str)))
+    refusals = [f"Not priced: {each}" for each in found if isinstance(each, str)]
+    note = " ".join(dict.fromkeys([*_scenario_bases(analysis), *refusals]))
     formats = dict.fromkeys(gaps, _GAP) | {"Worst case": PERCENT}
     return Table(analysis.money.label("Expected loss by scenario"), frame, formats, note=note)
 
