@@ -117,7 +117,9 @@ def yearly_claims(
         row = age - 1
         kept = kept[(kept + row <= listing.valuation) & (kept + row >= listing.first_valuation)]
     else:
-        warnings.append("Recent years are read younger than old ones, which understates inflation.")
+        warnings.append(
+            Serious("Recent years are read younger than old ones, which understates inflation. Compare mature years.")
+        )
     if kept.size < _LEAST_YEARS:
         mend = f" that have reached age {age}. Choose a younger age" if row >= 0 else ". Give more years"
         raise InputError(

@@ -28,9 +28,19 @@ def render(page: XlPage) -> None:
 
 
 def _factors(page: XlPage) -> None:
-    row_of_controls(page, "development", "count_development", "part_year", width=260)
-    experience = page.analysis.experience()
+    if not page.analysis.listing().plain:
+        row_of_controls(page, "development", "count_development", "part_year", width=260)
+        pair(page, as_if.factors_chart, as_if.factors_table)
+        _factor_rows(page)
+        return
+    say("A plain list has no development to estimate factors on. Only those that you type below are applied.")
+    row_of_controls(page, "development", "count_development", width=260)
+    _factor_rows(page)
     pair(page, as_if.factors_chart, as_if.factors_table)
+
+
+def _factor_rows(page: XlPage) -> None:
+    experience = page.analysis.experience()
     rows = {
         "development": ("Known claims, age to age", experience.to_ultimate),
         "count_development": ("Number of claims, age to age", experience.count_to_ultimate),

@@ -16,10 +16,14 @@ _SCENARIO_FIELDS = {
     "Assumptions (market or own)": Field("basis", "id"),
     "Times the retention": Field("retention", "number", minimum=0.01),
 }
+_FITTING = (
+    "The models follow the Severity tab's options, on the mixed method's threshold; a market curve is not among them. "
+    "The resampled number of claims is Poisson under either count law."
+)
 
 
 def render(page: XlPage) -> None:
-    views = {"As priced": _as_priced, "Scenarios": _scenarios, "Edit scenarios": _edit}
+    views = {"As priced": _as_priced, "By scenario": _scenarios, "Edit scenarios": _edit}
     views[views_of_a_layer(page, "risk_view", list(views))](page)
 
 
@@ -33,6 +37,7 @@ def _as_priced(page: XlPage) -> None:
     comparison = analysis.comparison(layer)
     found = on_demand(page, "Resample the claims", analysis.model_risk, layer)
     show(page, risk.comparison_table(analysis, found))
+    caption(_FITTING)
     show_warnings(page, (found or comparison).warnings)
     if found is not None:
         say(risk.sentence(analysis, found))

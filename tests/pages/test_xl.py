@@ -4,7 +4,7 @@ from pytest import approx
 
 from engine.tables import to_csv
 from tests.engine.xl.books import LIST_A, PREMIUMS
-from tests.pages.app import App
+from tests.pages.app import App, plain
 
 VIEWS = {
     "Data": "data_view",
@@ -24,9 +24,16 @@ def headline(app):
     return app.workspace.analysis().headline().values
 
 
+def each_view(app, tab):
+    """Opening a tab has drawn its first view already."""
+    yield app.tab(tab)
+    for option in app.widget("segmented_control", VIEWS[tab]).options[1:]:
+        yield app.set("segmented_control", VIEWS[tab], plain(option))
+
+
 def small_book():
     app = App("xl").upload("claims", "list.csv", to_csv(LIST_A)).upload("exposure", "premiums.csv", to_csv(PREMIUMS))
-    app.tab("Data").set("segmented_control", "table", "Programme").upload("programme", "slip.csv", SLIP)
+    app.set("segmented_control", "table", "Programme").upload("programme", "slip.csv", SLIP)
     return app.set("text_input", "reporting_threshold", "1")
 
 
@@ -51,9 +58,10 @@ def edit(monkeypatch):
 @pytest.mark.parametrize("sample", ["Motor liability (synthetic)", "Plain list (synthetic)"])
 def test_every_view_of_each_sample_draws(sample):
     app = App("xl").set("selectbox", "sample", sample)
-    for tab, views in VIEWS.items():
+    assert {"Development listing", "Plain list"} <= {each.proto.label for each in app.at.get("download_button")}
+    for tab in VIEWS:
         charts = 0
-        for _ in app.tab(tab).each_view(views):
+        for _ in each_view(app, tab):
             assert not app.at.error, (tab, app.said("error"))
             charts += len(app.charts)
         assert charts, tab
@@ -63,8 +71,8 @@ def test_six_claims_are_priced_and_every_view_survives_them():
     app = small_book().set("selectbox", "method", "Mixed method")
     assert headline(app)["layer_1_expected_loss"] == approx(2.633443, rel=1e-5)
     assert app.figures["Expected loss"] == "∞" and "infinite mean" in app.said("warning")
-    for tab, views in VIEWS.items():
-        assert all(each.figures for each in app.tab(tab).each_view(views))
+    for tab in VIEWS:
+        assert all(each.figures for each in each_view(app, tab))
     app.tab("Severity").set("text_input", "max_loss", "20")
     assert "infinite mean" not in app.said("warning") and headline(app)["expected_loss"] < 10
 
@@ -84,7 +92,7 @@ def test_an_estimate_of_inflation_can_be_adopted_and_bootstraps_run_from_buttons
     )
     app.tab("Model risk").set("text_input", "n_sims", "20").click("run.model_risk")
     assert "Bayesian" in app.said("markdown") and len(app.charts) == 2
-    app.set("segmented_control", "risk_view", "Scenarios").click("run.scenario_risks")
+    app.set("segmented_control", "risk_view", "By scenario").click("run.scenario_risks")
     assert app.at.dataframe[-1].value["Bayesian"].notna().sum() == 8
     app.tab("Severity").set("segmented_control", "severity_view", "Fits").click("run.tests_of_fit")
     assert app.at.dataframe[-2].value["AD p-value"].notna().sum() == 4

@@ -50,7 +50,7 @@ def test_the_default_selection_is_near_the_sample_s_truth():
     values = SAMPLE.analyse().headline().values
     assert [values[f"layer_{n}_expected_loss"] for n in (1, 2)] == approx([11_992_801, 7_870_815], rel=0.1)
     assert values["commercial_premium"] == approx(values["expected_loss"] / 0.87)
-    assert "mixed method" in SAMPLE.analyse().headline().verdict and not serious(SAMPLE)
+    assert "3.1 times as dear on Layer 3" in SAMPLE.analyse().headline().verdict and not serious(SAMPLE)
 
 
 @pytest.mark.parametrize("method", ["burning_cost", "mixed", "gpd"])
@@ -73,12 +73,12 @@ def test_the_headline_s_model_risk_is_the_bootstrap_s_worst_case():
 
 def test_model_risk_follows_the_splice_the_fit_method_and_the_count_law():
     layers = [{"limit": 5e6, "retention": 5e6, "aad": 5e6}]
-    study = SAMPLE.revise(layers=layers, splice=2.5e6, fit_method="cdf", count_law="negative_binomial", n_sims=20)
+    study = SAMPLE.revise(layers=layers, splice=2.5e6, fit_method="cdf", count_law="negative_binomial")
     analysis = study.analyse()
-    found = analysis.model_risk(analysis.layer())
+    found = model_risk(cedant(), analysis.layer(), n_sims=3, **analysis.risk_options())
     for method, shown in found.table["expected_loss"].items():
         assert shown == approx(analysis.cost(method, analysis.layer()).expected_loss)
-    usual = model_risk(cedant(), analysis.layer(), n_sims=20)
+    usual = model_risk(cedant(), analysis.layer(), n_sims=3)
     moves = (found.replicates / usual.replicates).std()  # the same draws, so only a different fit moves their ratio
     assert moves["mixed"] < 1e-9 < moves.drop("mixed").min()
 

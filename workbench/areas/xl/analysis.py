@@ -23,6 +23,7 @@ from workbench.formats import PERCENT, RATE, Format, plain_number, plain_percent
 
 _NOTABLE_GAP = 0.15
 _WRONG_SCALE = 100
+_ESTIMATED = ("chain_ladder", "quantile")
 _WHOLE_PERCENT = Format(0, percent=True)
 # They bear on a side study only, so a report lists them once they are changed.
 _ASIDE = (
@@ -30,6 +31,14 @@ _ASIDE = (
     *("inflation_method", "inflation_threshold", "age", "inflation_years", "ticked_pairs", "layer_factors"),
     *("surface_from", "surface_to", "surface_low_inflation", "surface_high_inflation", "scenarios"),
 )
+
+
+def _gap_text(gap: float) -> str:
+    if gap <= -1 or math.isinf(gap):  # one of the two prices is infinite, or nil
+        return "far cheaper" if gap < 0 else "far dearer"
+    if gap >= 1:
+        return f"{Format(1)(1 + gap)} times as dear"
+    return f"{_WHOLE_PERCENT(abs(gap))} {'dearer' if gap > 0 else 'cheaper'}"
 
 
 class XlAnalysis(StudyAnalysis):
@@ -111,6 +120,9 @@ class XlAnalysis(StudyAnalysis):
                 return "Index file" if self.has(INDEX_TABLES[name]) else plain_percent(0)
             if name == "reporting_threshold" and chosen.reporting_threshold is None and self.applies(name):
                 return f"the smallest claim, {figure(self.experience().history.reported_above.max())}"
+            estimated = name in ("development", "count_development") and getattr(chosen, name) in _ESTIMATED
+            if estimated and self.listing().plain:
+                return "None, as a plain list shows no development"
             if name == "threshold" and chosen.threshold is None:
                 return f"Complete threshold, {figure(self.threshold())}"
         return super().describe(name)
@@ -180,9 +192,7 @@ class XlAnalysis(StudyAnalysis):
             return f"{basis}{agrees * (method != 'mixed')}."
         widest = int(np.abs(gaps).argmax())
         name = [name for name, layer in zip(self.names(), layers, strict=True) if "mixed" in self.priced(layer)][widest]
-        size = "far" if math.isinf(gaps[widest]) else _WHOLE_PERCENT(abs(gaps[widest]))
-        side = "dearer" if gaps[widest] > 0 else "cheaper"
-        return f"{basis}. The mixed method, the market's reference, differs: it is {size} {side} on {name}."
+        return f"{basis}. The mixed method, the market's reference, differs: it is {_gap_text(gaps[widest])} on {name}."
 
     def _scale_warnings(self, layers: list[Layer]) -> Iterable[str]:
         largest = float(self.experience().ultimates.max(initial=0))

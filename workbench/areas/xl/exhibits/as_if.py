@@ -23,6 +23,9 @@ def factors_table(analysis: XlAnalysis) -> Table:
         dtype=float,
     )
     frame = pd.DataFrame({"Known claims": experience.claim_factors, "Number of claims": experience.count_factors})
+    if shifts.empty:
+        frame = frame.set_axis(year_labels(frame.index, "Age"))
+        return Table("Factors to ultimate", frame, default=FACTOR, note="Closed claims are not developed.")
     frame = frame.join(shifts).set_axis(year_labels(frame.index, "Age"))
     note = "Closed claims are not developed. An age with under 5 open claims takes the next age's factor."
     return Table("Factors to ultimate", frame, {"Open claims used": COUNT, "KS p-value": P_VALUE}, FACTOR, note)

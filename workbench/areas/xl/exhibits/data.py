@@ -17,9 +17,10 @@ from workbench.formats import COUNT
 def summary(analysis: XlAnalysis) -> str:
     history = analysis.experience().history
     kind = "A plain list of" if history.listing.plain else "A listing of"
+    opened = COUNT(history.listing.open[-1].sum())
     return (
         f"{kind} {counted(len(history.listing.ids), 'claim')} of {history.years[0]} to {history.years[-1]}, "
-        f"valued at {history.valuation}; {COUNT(history.listing.open[-1].sum())} open."
+        f"valued at {history.valuation}; {opened} {'open' if history.listing.paid.any() else 'taken as open'}."
     )
 
 

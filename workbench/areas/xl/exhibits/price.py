@@ -143,7 +143,10 @@ def risk_table(analysis: XlAnalysis) -> Table:
     periods_of = dict.fromkeys(("Retention hit every (years)", "Top hit every (years)"), Format(2))
     headers = ["Mean", *chances, *periods_of, "VaR 99.5%", "TVaR 99.5%"]
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Layer"), headers)
-    note = f"Under the {METHODS[method]} model alone. Exhaustion is that of the year's whole capacity."
+    note = (
+        f"Under the {METHODS[method]} model alone. Exhaustion is that of the year's whole capacity, "
+        "and is blank where that is unlimited."
+    )
     if analysis.clause() is not None:
         note += " The retention and the top are those after the index clause."
     return Table(analysis.money.label("A year of each layer"), frame, chances | periods_of, note=note)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.colors import sequential
 
 from engine.losses import Pareto
 from engine.xl import gearing
@@ -18,6 +19,8 @@ from workbench.exhibits import Table
 from workbench.formats import DECIMAL, FACTOR, PERCENT, RATE, amounts
 
 _HOVER = "Inflation %{x:.1%}, retention %{y:,.4~r}: %{z:.2%}<extra></extra>"
+# Rates soar in one corner, so evenly spaced colours would leave the rest of the surface a single shade.
+_COLOUR_SCALE = list(zip((np.linspace(0, 1, len(sequential.Cividis)) ** 2.5).tolist(), sequential.Cividis, strict=True))
 
 
 def _alpha(analysis: XlAnalysis) -> float:
@@ -75,7 +78,7 @@ def surface_map(analysis: XlAnalysis, surface: pd.DataFrame) -> go.Figure:
         "x": surface.columns.to_numpy(),
         "y": surface.index.to_numpy(),
         "z": finite(surface),
-        "colorscale": "Cividis",
+        "colorscale": _COLOUR_SCALE,
         "colorbar": {"thickness": 12, "tickformat": ".1~%", "outlinewidth": 0, "title": {"text": "Loss rate"}},
         "hovertemplate": _HOVER,
         "hoverongaps": False,
@@ -91,7 +94,7 @@ def surface_3d(analysis: XlAnalysis, surface: pd.DataFrame, method: str) -> go.F
         "x": surface.columns.to_numpy(),
         "y": surface.index.to_numpy(),
         "z": finite(surface),
-        "colorscale": "Cividis",
+        "colorscale": _COLOUR_SCALE,
         "showscale": False,
         "hovertemplate": _HOVER,
     }

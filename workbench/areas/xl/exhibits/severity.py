@@ -47,6 +47,7 @@ def _against_threshold(
 
 def mean_excess(analysis: XlAnalysis) -> go.Figure:
     table = analysis.tail_study()
+    table = table.assign(mean_excess_lower=table["mean_excess_lower"].clip(lower=0))  # an excess is never negative
     simulated = line(table.index, table["simulated"], "A simulated Pareto sample", GREY, dash="dot")
     y = money_axis(analysis, "Mean excess", rangemode="tozero")
     return _against_threshold(
@@ -90,7 +91,11 @@ def fits_table(analysis: XlAnalysis, tests: Mapping[str, GoodnessOfFit] | None =
     for method in analysis.model_names():
         try:
             model = analysis.model(method)
-            row = {"Parameters": _parameters(model), "Claims": model.claims.amounts.size, "A year": model.frequency}
+            row = {
+                "Parameters": _parameters(model),
+                "Claims": model.claims.amounts.size,
+                "Claims a year": model.frequency,
+            }
             row |= {"AIC": model.fit.aic if model.fit else np.nan}
             row |= {"KS": analysis.goodness(method).ks, "AD": analysis.goodness(method).ad}
         except InputError as error:
@@ -99,7 +104,13 @@ def fits_table(analysis: XlAnalysis, tests: Mapping[str, GoodnessOfFit] | None =
             row |= {"KS p-value": tests[method].p_values["ks"], "AD p-value": tests[method].p_values["ad"]}
         rows[METHODS[method] + " ✓" * (method == analysis.chosen_model())] = row
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Model"))
-    formats = {"Claims": COUNT, "A year": DECIMAL, "AIC": Format(1), "KS p-value": P_VALUE, "AD p-value": P_VALUE}
+    formats = {
+        "Claims": COUNT,
+        "Claims a year": DECIMAL,
+        "AIC": Format(1),
+        "KS p-value": P_VALUE,
+        "AD p-value": P_VALUE,
+    }
     note = "✓ is the chosen model. Lower AIC, Kolmogorov-Smirnov (KS) and Anderson-Darling (AD) mean a closer fit."
     title = f"Models above {analysis.money(analysis.threshold())}"
     return Table(title, frame, {name: show for name, show in formats.items() if name in frame}, RATIO, note)
