@@ -82,10 +82,14 @@ def rows_height(rows: int, most: int = 22) -> int | Literal["content"]:
 
 def show_warnings(page: Page[Any], warnings: Iterable[str]) -> None:
     """Those of a result that the headline has not already shown."""
-    for warning in sorted(warnings, key=lambda warning: not isinstance(warning, Serious)):
-        if warning not in page.said:
-            page.said.add(warning)
-            warn(warning)
+    new = [warning for warning in dict.fromkeys(warnings) if warning not in page.said]
+    page.said.update(new)
+    serious = [escaped(warning) for warning in new if isinstance(warning, Serious)]
+    if serious:  # in one box, to leave room for the tabs
+        st.warning("\n".join(f"{'- ' * (len(serious) > 1)}{line}" for line in serious), icon=":material/warning:")
+    for warning in new:
+        if not isinstance(warning, Serious):
+            caption(warning)
 
 
 def on_demand(page: Page[Any], label: str, stage: Callable[..., Result], *arguments: Any) -> Result | None:

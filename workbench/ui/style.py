@@ -13,6 +13,7 @@ _CSS = """<style>
 [data-testid=stMetric] > div { padding: 0.5rem 0.8rem; }
 [data-testid=stMetricValue] { font-size: 1.6rem; }
 [data-testid=stAlertContainer] { padding: 0.5rem 0.8rem; }
+[data-testid=stAlertContainer] :is(p, li) { font-size: 0.93rem; line-height: 1.35; }
 h1, h2, h3 { padding: 0.2rem 0 0.9rem !important; }
 h1 { padding-bottom: 0.2rem !important; white-space: nowrap; }
 /* A grid's own CSV would let Excel run a cell such as =1+1; each table has a safe one instead. */
