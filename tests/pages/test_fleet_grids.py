@@ -47,8 +47,12 @@ def test_caps_factors_and_flat_amounts(edit):
     assert not edit(app, "development", {0: {"Age 1": "1,25", "Inflation (% a year)": "7"}, 1: {"Age 0": None}})
     app.tab("Claims model").set("segmented_control", "claims", "Flat rate")
     assert not edit(app, "flat_amounts", {3: {"Flat-rate amount": "1 300"}})
+    app.tab("Steering").set("segmented_control", "steering", "Refinements")
+    cells = dict.fromkeys(app.at.dataframe[0].value.columns[1:], "7 000")
+    assert not edit(app, "usage_caps", {0: cells})
     assert_rated_on(
         app,
+        usage_caps={"goods": (7_000,) * 6},
         caps=DEFAULT.caps | {"heavy": (4_500.5, *DEFAULT.caps["heavy"][1:])},
         development=DEFAULT.development | {"bodily": (1.3, 1.25, 1.01, 1.005), "property": (1, 0.95, 0.99, 1)},
         inflation=DEFAULT.inflation | {"bodily": 0.07},

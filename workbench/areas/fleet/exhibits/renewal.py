@@ -96,7 +96,8 @@ def rises(analysis: FleetAnalysis) -> go.Figure:
     trace = bars(
         labels, counts, colour=ORANGE, text=[COUNT(n) for n in counts], textposition="outside", cliponaxis=False
     )
-    return chart("How many fleets get each change of premium", [trace], label_axis("Change retained"), axis("Fleets"))
+    fleets = axis("Fleets", dtick=None if (counts > 5).any() else 1)
+    return chart("How many fleets get each change of premium", [trace], label_axis("Change retained"), fleets)
 
 
 def classes(analysis: FleetAnalysis) -> list[Exhibit]:
