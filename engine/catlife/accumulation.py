@@ -85,7 +85,7 @@ def accumulate_book(
     treaties = [check_treaty(each) for each in (treaties if isinstance(treaties, Iterable) else [treaties])]
     if not treaties:
         raise InputError("The book has no treaty. Give at least one.", option="treaties")
-    periods = list(return_periods)
+    periods = list(return_periods) if isinstance(return_periods, Iterable) else [return_periods]
     for period in periods:
         check_number(period, "return_periods", above=1, label="A return period")
     n_sims = int(check_number(n_sims, "n_sims", minimum=1, maximum=MOST_YEARS, whole=True, label="Simulated years"))
@@ -99,6 +99,7 @@ def accumulate_book(
     curve = book.oep_curve()
     ep = _ep_table(curve, total, periods)
     warnings = [*book.warnings(ep["oep"].to_numpy()), *_too_few_years([*periods, CAPITAL_PERIOD], n_sims)]
+    warnings += catalogue.left_out({each.country for each in treaties})
     return Accumulation(
         ep, book.elt(), expected, var_200, var_200 - expected, contributions, curve, total, tuple(warnings)
     )

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -13,26 +14,26 @@ from engine.catlife.events import countries_of
 from engine.catlife.inputs import canonical, numbers, one_spelling, refuse_rows
 from engine.catlife.portfolio import portfolio_of
 from engine.catlife.treaty import Treaty
-from engine.errors import InputError, blaming
+from engine.errors import InputError, Serious, blaming
 from engine.losses import Layer
-from engine.prose import quoted
+from engine.prose import listed, quoted
 from engine.tables.cells import cell_text
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
 
 _MOST_REINSTATEMENTS = 100
 _UNLIMITED = {"", "unlimited", "illimite", "illimitees", "illimitee", "inf"}
-_NONE = {"none", "aucune", "no", "non"}
+_NONE = {"none", "aucune", "no", "non", "nil", "neant", "sans"}
 _TERM = re.compile(r"(?:(\d+)\s*(?:@|at|à|x)\s*)?(\d+(?:[.,]\d+)?)\s*%|(\d+)\s*(?:free|gratuites?)", re.I)
 
 
 def read_reinstatements(cell: object) -> tuple[float, ...] | None:
     """A blank is unlimited and free, `2` is two at 100%, and `1 at 100% + 1 at 50%` says it all."""
     text = "" if pd.isna(cell) else cell_text(cell).strip()
+    if fold(text) in _NONE or text in ("-", "–", "—"):
+        return ()
     if fold(text) in _UNLIMITED:
         return None
-    if fold(text) in _NONE:
-        return ()
     if re.fullmatch(r"0[.,]\d+", text):  # a file's "50%" arrives as a number
         return (float(text.replace(",", ".")),)
     rates: list[float] = []
@@ -60,6 +61,7 @@ def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: st
     cedants = lives["name"].map(fold, na_action="ignore")
     with blaming(file=rows.attrs.get("name"), table="treaties"):
         rows["name"], rows["country"], rows["limit"] = one_spelling(rows["name"]), countries_of(rows), _limits(rows)
+        rows["reinstatements"] = _worded(rows)
         rows["share"], rows["min_victims"] = rows["share"].fillna(1.0), rows["min_victims"].astype(float)
         outside = ~rows["share"].between(0, 1, inclusive="right")
         refuse_rows(rows, outside, "share", "The share must be above 0 and at most 1", "Type 0.3 or 30%")
@@ -71,6 +73,33 @@ def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: st
             refuse_rows(rows, differing, column, "The layers of one cedant disagree", "Give them one value")
         found = rows.groupby("name", sort=False)
         return [_treaty(str(name), layers, lives[cedants == fold(name)], table) for name, layers in found]
+
+
+def _worded(rows: pd.DataFrame) -> pd.Series:
+    """A file's percentages arrive as numbers. Each is then the rate of one reinstatement, and not a count."""
+    cells = rows["reinstatements"]
+    if cells.dtype.kind not in "iuf":
+        return cells
+    header = quoted(rows.attrs["headers"].get("reinstatements", ""))
+    noted = any(header in note and "in percent" in note for note in rows.attrs.get("notes", ()))
+    if not noted and not (cells % 1 > 0).any():
+        return cells
+    return cells.map(lambda rate: f"1 at {100 * rate:.10g}%", na_action="ignore")
+
+
+def _on_reinstatements(rows: pd.DataFrame) -> list[str]:
+    cells, lines = rows["reinstatements"], file_rows(rows)
+    warnings: list[str] = []
+    if "reinstatements" in rows.attrs["headers"] and cells.isna().any():
+        warnings.append(
+            Serious(
+                f"The reinstatements are blank or a dash in the treaties (row {listed(lines[cells.isna()].tolist())}), "
+                'and are taken as unlimited and free. Type "none" or "unlimited".'
+            )
+        )
+    if cells.dtype.kind in "iuf" and cells.notna().any():
+        warnings.append('A bare number of reinstatements is read as so many at 100%. For a rate, type "1 at 0%".')
+    return warnings
 
 
 def _limits(rows: pd.DataFrame) -> Floats:
@@ -98,6 +127,7 @@ def _treaty(name: str, rows: pd.DataFrame, lives: pd.DataFrame, table: str) -> T
         aad, aal = (0.0 if pd.isna(row.aad) else row.aad), (math.inf if pd.isna(row.aal) else row.aal)
         layers.append(Layer(row.limit, row.retention, aad, aal, reinstatements))
     first, portfolio = rows.bfill().iloc[0], portfolio_of(lives, table)
+    portfolio = replace(portfolio, warnings=(*portfolio.warnings, *_on_reinstatements(rows)))
     minimum = 3 if pd.isna(first["min_victims"]) else int(first["min_victims"])
     try:
         return Treaty(

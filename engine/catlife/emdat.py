@@ -20,6 +20,8 @@ SLOW_PERILS = ("Epidemic", "Drought", "Extreme temperature", "Infestation", "Ins
 NO_DEATHS, EXCLUDED, REPEATED = "No deaths recorded", "Excluded peril", "Repeats an earlier row"
 SCOPE = "EM-DAT holds no terrorism and no war: add them as scenarios."
 
+# The types that are not natural, for an export without their group.
+_MAN_MADE = r"accident|industrial|miscellaneous|spill|^(?:air|rail|road|water|gas leak|poisoning|radiation)$"
 _NUMBER = Field("dis_no", "id", ["Disaster No."], title="DisNo.")
 _SCHEMA = Schema(
     [
@@ -98,7 +100,7 @@ def _events(table: pd.DataFrame) -> tuple[np.typing.NDArray[np.int64], pd.DataFr
         "country": countries_of(found.rename(columns={"iso": "country"})),
         "peril": peril,
         "deaths": np.round(numbers(found, "total_deaths")),
-        "natural": np.where(group.isna(), ~peril.str.contains("accident", case=False), group.str.lower() == "natural"),
+        "natural": np.where(group.isna(), ~peril.str.contains(_MAN_MADE, case=False), group.str.lower() == "natural"),
         "injured": found.get("no_injured", blank).astype(float),
     }
     return file_rows(found), pd.DataFrame(events)

@@ -1,6 +1,6 @@
 """The law of what an event costs the cedant, on one grid, with outcomes under the minimum of victims set to nil."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -56,13 +56,16 @@ class EventCost:
         size = int(np.clip(_CELLS_AT_ONCE // (self._top * max(self._minimum // 4, 1)), 16, 512))
         return (np.arange(start, min(start + size, len(self._kinds))) for start in range(0, len(self._kinds), size))
 
-    def laws(self, rows: Ints) -> Floats:
-        """P(cost = each cell). The cell 0 holds whatever the others do not."""
+    def laws(self, rows: Ints, report: Callable[[float], None] | None = None) -> Floats:
+        """P(cost = each cell). The cell 0 holds whatever the others do not. `report` hears the share done."""
         covers, costs = [], []
+        shares = iter(np.linspace(0, 1, sum(map(len, self._covers.values())), endpoint=False))
         for column, blocks in sorted(self._covers.items()):
             sizes, places = distinct(self._kinds[rows, column])
             few, cost = [], None
             for block in blocks:
+                if report:
+                    report(next(shares))
                 counts = block.counts.laws(sizes)
                 few.append(FewHits(widened(counts, self._minimum), block.few_costs))
                 if self._alone:

@@ -1,5 +1,6 @@
 """A catalogue of events, and the part of it that a treaty sees."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +12,13 @@ from engine.catlife.lattice import totals
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError, Serious, blaming
 from engine.losses.inputs import figure
-from engine.prose import listed, quoted
+from engine.prose import counted, listed, quoted
 from engine.tables.headers import fold
+from engine.tables.provenance import file_rows
 
 COLUMNS = ["event_id", "rate", "deaths", "disabled", "peril", "country", "source", "name"]
 _EVERY_SIZE_TO, _CLASS_WIDTH = 200, 0.02
+_RATES_AGREE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,7 @@ class Catalogue:
     """A catalogue table once read and checked. `events` has all of `COLUMNS`, with whole counts."""
 
     events: pd.DataFrame
+    warnings: tuple[str, ...] = ()
 
     @property
     def countries(self) -> list[str]:
@@ -70,7 +74,17 @@ class Catalogue:
         if treaty.country is not None and self.countries and treaty.country not in self.countries:
             text = f"The catalogue has no event in {quoted(treaty.country)}: only those without a country apply."
             warnings.append(Serious(text))
-        return warnings
+        return [*self.warnings, *warnings]
+
+    def left_out(self, countries: Collection[str | None]) -> list[str]:
+        """A warning for the rows that no treaty of these countries sees. Serious if they are written another way."""
+        others = [each for each in self.countries if each not in countries]
+        if None in countries or not others:
+            return []
+        rows = counted(int(self.events["country"].isin(others).sum()), "row")
+        text = f"Left out of the catalogue, as in another country: {rows} of {listed(others)}."
+        lengths = {min(len(each or ""), 4) for each in (*countries, *others)}  # FR, FRA or a name
+        return [Serious(f"{text} Write each country in one way.") if len(lengths) > 1 else text]
 
     def _perils(self) -> list[str]:
         return list(self.events["peril"].dropna().unique())
@@ -96,7 +110,9 @@ def read_catalogue(table: pd.DataFrame | Catalogue) -> Catalogue:
         events["country"] = countries_of(events)
         events["peril"] = one_spelling(events["peril"])
         events["event_id"] = identified(events)
-    return Catalogue(events[COLUMNS])
+    apart = file_rows(events)[np.abs(rates * periods - 1) > _RATES_AGREE].tolist()
+    text = f"The catalogue's rate is not one over its return period in row {listed(apart)}. The rate is used."
+    return Catalogue(events[COLUMNS], (Serious(text),) if apart else ())
 
 
 def in_classes(sizes: Ints, rates: Floats) -> tuple[Ints, Floats]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.catlife.events import COLUMNS, countries_of, identified, read_catalogue
-from engine.catlife.inputs import canonical, country_code, half_up, labels, numbers, one_spelling
+from engine.catlife.inputs import canonical, country_code, half_up, labels, numbers, one_spelling, refuse_rows
 from engine.catlife.strickler import strickler_catalogue
 from engine.checks import check_number
 from engine.errors import InputError, Serious, blaming
@@ -76,11 +76,27 @@ def build_catalogue(
     if small_events and threshold > 1:
         small = strickler_catalogue(population, a=a, b=b, max_deaths=int(threshold) - 1, tail="drop")
         parts.append(small.assign(event_id=small["event_id"] + f"-{target}", peril=SMALL_ACCIDENTS))
+    strays: list[str] = []
     if scenarios is not None and len(scenarios):
-        parts.append(scenario_events(scenarios, target))
+        added = scenario_events(scenarios, target)
+        if (taken := added["event_id"].isin(kept["event_id"])).any():
+            added["event_id"] = (
+                added["event_id"].astype(object).mask(taken, "scenario-" + added["event_id"].astype("str"))
+            )
+        parts.append(added)
+        strays = [each for each in read_catalogue(scenarios).countries if each not in millions.index]
     events = pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=[*COLUMNS, "shared"])
     events = events[events["rate"] > 0].assign(country=target, shared=lambda found: found["shared"].eq(True))
     warnings = [*_warnings(past, inside, kept, years, target), *pool.warnings(set(perils))]
+    if strays:
+        warnings.append(
+            Serious(f"The scenarios in {listed(strays)} are left out. Write their country as the populations do.")
+        )
+    if silent := [each for each in millions.index if each != target and each not in set(past["country"])]:
+        warnings.append(
+            f"The history has no row for {listed(silent)}, which lowers the market's frequency. If it does not cover "
+            "them, remove them from the populations."
+        )
     if (too_large := (events["deaths"] > population) & (events["source"] != "scenario")).any():
         warnings.append(f"{counted(too_large.sum(), 'event')} would kill more than the population, and stop at it.")
     events["deaths"] = events["deaths"].mask(too_large, np.floor(population)).astype(np.int64)
@@ -208,6 +224,8 @@ def _read_indicators(table: pd.DataFrame) -> pd.DataFrame | None:
         return None
     found = canonical(table, "indicators")
     found["country"] = countries_of(found)
+    for column in ("frequency_trend", "severity_trend"):
+        refuse_rows(found, numbers(found, column) > 0.5, column, "The trend is over 50% a year", "Type 0.02 or 2%")
     if (found["severity"] == 0).any() or found.assign(peril=found["peril"].map(fold)).duplicated(
         ["country", "peril"]
     ).any():

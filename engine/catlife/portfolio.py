@@ -1,5 +1,6 @@
 """A cedant's lives, as blocks: one for each segment and cover."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -7,24 +8,29 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints, divide
+from engine.catlife import misreadings
 from engine.catlife.inputs import canonical, labels, numbers, one_spelling, refuse_rows, says_infinite
 from engine.catlife.lattice import totals
 from engine.errors import InputError, Serious, blaming
 from engine.prose import counted, listed, quoted
+from engine.tables.headers import fold
 from engine.tables.schema import convert_column
 
 _POLICY_TYPES: dict[str, tuple[str, ...]] = {
     "individual": ("individual", "individuel", "individuelle", "individuels", "individuelles"),
     "group": ("group", "groupe", "collectif", "collective", "collectifs", "collectives"),
 }
+# One sum, paid at death or ahead of it.
+_DEATH_OR_ADVANCE = ("DC/PTIA", "décès/PTIA")
 _COVERS: dict[str, tuple[str, ...]] = {
-    "death": ("death", "décès", "DC"),
+    "death": ("death", "décès", "DC", *_DEATH_OR_ADVANCE),
     "disability": ("disability", "invalidité", "PTIA", "IPT"),
 }
 COVERS = tuple(_COVERS)
 _SHARED = {"policy_type": "policy type", "max_concentration": "largest site", "d": "d", "theta": "theta"}
 _MOST_SUBDIVISIONS = 5
 _ROWS_OF_A_PROFILE = 200
+_OPEN_TOP = {fold(words) for words in ("et plus", "ou plus", "plus", "and over", "and above", "or more")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +131,30 @@ def portfolio_of(rows: pd.DataFrame, table: str) -> Portfolio:
             for (segment, _), positions in sorted(found.items(), key=lambda item: item[1][0])
             if (held := positions[lives[positions] > 0]).size
         )
-    return Portfolio(blocks, _warnings(rows, blocks), notes)
+        if {fold(str(each)) for each in rows["cover"].dropna().unique()} & set(map(fold, _DEATH_OR_ADVANCE)):
+            notes += ('"DC/PTIA" is read as death. To price its disability too, repeat its rows with "PTIA".',)
+        doubts = [
+            *misreadings.merged_labels(rows, terms["policy_type"].to_numpy(), terms["cover"].to_numpy(), lives),
+            *misreadings.doubtful_sums(rows, lives, _readable_tops(rows)),
+            *misreadings.total_row(rows, lives, sums),
+        ]
+    return Portfolio(blocks, (*doubts, *_warnings(rows, blocks)), notes)
+
+
+def overlooked_labels(raw: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
+    """Warnings for the file's columns that say group or disability, when none was recognised as saying so."""
+    headers = rows.attrs["headers"]
+    unused = [header for header in raw.select_dtypes(exclude="number") if header not in headers.values()]
+    words = {header: {fold(str(cell)) for cell in raw[header].dropna().unique()[:20]} for header in unused}
+    return [
+        Serious(f"All lives count as {default}, but column {quoted(header)} says otherwise. Choose it as the {title}.")
+        for column, title, default, others in (
+            ("policy_type", "policy type", "individual policies", _POLICY_TYPES["group"]),
+            ("cover", "cover", "death cover", _COVERS["disability"]),
+        )
+        for header in unused
+        if column not in headers and words[header] & set(map(fold, others))
+    ]
 
 
 def _block(rows: pd.DataFrame, terms: pd.DataFrame, segment: str, held: Ints, lives: Floats, sums: Floats) -> Block:
@@ -169,12 +198,24 @@ def _sums(rows: pd.DataFrame, lives: Floats) -> tuple[Floats, tuple[str, ...]]:
     return sums, tuple(notes)
 
 
+def _readable_tops(rows: pd.DataFrame) -> Floats:
+    """The tops of the bands, for a cross-check only: beside given sums they may be any text."""
+    with suppress(InputError):
+        return _unbounded(rows, "band_high")
+    return np.full(len(rows), np.nan)
+
+
+def _says_open(cell: object) -> bool:
+    return isinstance(cell, str) and (cell.strip() == "+" or fold(cell) in _OPEN_TOP)
+
+
 def _unbounded(rows: pd.DataFrame, column: str) -> Floats:
     """A column of numbers, at least 0, in which infinity is allowed."""
     values = numbers(rows, column) if rows[column].dtype.kind in "iuf" else None
     if values is None:
         header = rows.attrs["headers"].get(column, column)
-        infinite = rows[column].isin([cell for cell in rows[column].dropna().unique() if says_infinite(cell)])
+        cells = rows[column].dropna().unique()
+        infinite = rows[column].isin([cell for cell in cells if says_infinite(cell) or _says_open(cell)])
         finite = rows[[column]].mask(infinite, axis=0).set_axis([header], axis=1)
         finite.attrs = rows.attrs
         values = np.where(infinite, np.inf, convert_column(finite, header, "number", []).to_numpy(float))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, divide
+from engine.arrays import Floats, Ints, divide
 from engine.catlife.event_cost import EventCost, modelled_blocks
 from engine.catlife.events import Catalogue, read_catalogue
 from engine.catlife.grids import Grid, ceded, grid_for, tower_grids
@@ -21,6 +21,8 @@ from engine.progress import Progress
 
 # A layer that is hit less often than this is out of reach: what is left is round-off.
 _NEVER = 1e-20
+# With more blocks than this, one batch of events is long enough to report on.
+_FEW_BLOCKS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +106,7 @@ def event_losses(
     """`one_grid` puts all layers on the grid of the highest, which is enough to draw a curve."""
     seen = catalogue.where(catalogue.seen_by(treaty))
     blocks, warnings = modelled_blocks(treaty, model), [*treaty.warnings, *catalogue.warnings_for(treaty)]
+    warnings += catalogue.left_out({treaty.country})
     everything = list(range(len(treaty.layers)))
     grids = {grid_for(blocks, treaty.layers): everything} if one_grid else tower_grids(blocks, treaty.layers)
     found: dict[int, LayerEvents] = {}
@@ -194,9 +197,12 @@ def _on_grid(
     payoffs = np.concatenate([parts, parts**2, parts > 0]).T
     moments, rates = np.zeros((len(kinds), payoffs.shape[1])), np.zeros(grid.cells + 1)
     for rows in cost.batches():
-        if rows[0]:  # a single batch is over before a bar could show
-            report(rows[0] / len(kinds))
-        laws = cost.laws(rows)
+
+        def advance(share: float, rows: Ints = rows) -> None:
+            report((rows[0] + share * len(rows)) / len(kinds))
+
+        slow = rows[0] or len(treaty.blocks) > _FEW_BLOCKS  # else it is over before a bar could show
+        laws = cost.laws(rows, advance if slow else None)
         moments[rows] = laws @ payoffs[: laws.shape[1]]
         rates[: laws.shape[1]] += kind_rates[rows] @ laws
     found = []

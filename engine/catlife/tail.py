@@ -56,6 +56,10 @@ def fit_tail(deaths: ArrayLike, *, threshold: int, years: float, max_deaths: int
     warnings: list[str] = []
     if len(sizes) < _FEW_EVENTS:
         warnings.append(Serious(f"The tail is fitted to only {len(sizes)} events, so its shape is very uncertain."))
+    if sizes[-1] > max_deaths:
+        warnings.append(
+            Serious(f"An event of {figure(sizes[-1])} deaths was observed, but the tail stops at {figure(max_deaths)}.")
+        )
     if shape >= 1:
         warnings.append(
             f"The fitted tail has no finite mean, so high layers hang on its cap of {figure(max_deaths)} deaths."

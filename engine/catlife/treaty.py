@@ -21,6 +21,7 @@ from engine.losses.inputs import figure
 from engine.prose import quoted
 
 MOST_MIN_VICTIMS = 100
+_MANY_LIVES = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,8 @@ class Treaty:
             self.min_victims, "min_victims", minimum=1, maximum=MOST_MIN_VICTIMS, whole=True, label="Minimum victims"
         )
         layers = _checked_layers(self.layers)
-        perils = (self.excluded_perils,) if isinstance(self.excluded_perils, str) else tuple(self.excluded_perils)
+        excluded = () if self.excluded_perils is None else self.excluded_perils
+        perils = (excluded,) if isinstance(excluded, str) else tuple(excluded)
         settled = {
             "layers": layers,
             "min_victims": int(minimum),
@@ -89,7 +91,19 @@ class Treaty:
             for (one, first), (other, second) in combinations(enumerate(self.layers, 1), 2)
             if min(top_of(first), top_of(second)) > max(first.retention, second.retention) * (1 + 1e-12)
         ]
-        return (*self._read.warnings, *overlaps)
+        return (*self._read.warnings, *overlaps, *self._on_scale())
+
+    def _on_scale(self) -> list[str]:
+        lives = sum(block.lives for block in self._read.blocks)
+        mean_sum = sum(block.total for block in self._read.blocks) / lives
+        if lives <= _MANY_LIVES or mean_sum <= 2 * max(map(top_of, self.layers)):
+            return []
+        return [
+            Serious(
+                f"The mean sum insured per life, {figure(round(mean_sum))}, is far above the top of the layers. Check "
+                "that the sums are not totals of bands, and that the layers are in the same unit."
+            )
+        ]
 
     def varied(self, *, blocks: Iterable[Block] | None = None, **changes: Any) -> Self:
         """The same treaty with other terms or other blocks, without reading its table again."""

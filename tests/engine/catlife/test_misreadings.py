@@ -1,0 +1,106 @@
+"""Inputs that could give a plausible wrong price without a word."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from engine import InputError, Serious
+from engine.catlife import Treaty, accumulate, build_catalogue, price, strickler_catalogue
+from engine.catlife.book_table import read_treaties
+from engine.catlife.portfolio import read_portfolio
+from engine.losses import Layer
+from tests.engine.catlife.books import lives
+from tests.engine.catlife.test_inputs import uploaded
+
+ACCIDENTS = strickler_catalogue(60e6, max_deaths=400)
+
+
+def layer_row(portfolio, layer):
+    return price(ACCIDENTS, Treaty(portfolio, [layer], 60e6)).layers.iloc[0]
+
+
+def serious(warnings):
+    return " ".join(each for each in warnings if isinstance(each, Serious))
+
+
+@pytest.mark.parametrize(("count", "layer"), [(1e6, Layer(2.7e6, 3e5)), (1e5, Layer(49.5e6, 5e5))])
+def test_one_odd_sum_leaves_the_price_of_round_sums(count, layer):
+    odd, exact = (layer_row(lives([count, 1], [1e5, last]), layer) for last in (123_456, 1e5))
+    assert odd["expected_loss"] == approx(exact["expected_loss"], rel=1e-3)
+    assert odd["attachment_rate"] == approx(exact["attachment_rate"], rel=1e-3)
+
+
+def test_a_wide_layer_attaches_as_a_narrow_one():
+    wide, narrow = (layer_row(lives([1e5], [76_225]), Layer(limit, 3e5)) for limit in (19.7e6, 1e5))
+    assert wide["attachment_rate"] == approx(narrow["attachment_rate"], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "Type de police;Garantie;Têtes;Capital moyen;Effectif par site\nIndividuel;Décès;1000;25000;\n"
+            ";;500;75000;\nCollectif;Invalidité;2000;30000;200\n;;800;90000;\n",
+            "cover is blank in row 5,",
+        ),
+        ("lives,sum insured,total sum insured\n1000,25,25000000\n", "not the total over the lives in row 2"),
+        ("lives,sum insured,band from,band to\n1000,25,10000,50000\n", "outside its band in row 2"),
+        ("Têtes;Capital moyen\n1000;25000\n500;75000\n100;200000\n1600;51563\n", "Row 5 looks like the total"),
+        ("Têtes;Capital sous risque\n10000;250000000\n5000;375000000\n", "not totals of bands"),
+    ],
+)
+def test_a_portfolio_that_may_mean_something_else(text, words):
+    assert words in serious(Treaty(uploaded(text, "portfolio"), [Layer(4e7, 1e7)], 60e6).warnings)
+
+
+def test_the_total_of_a_band_is_refused_as_a_sum_per_life_and_read_as_a_total():
+    text = "Borne inférieure;Borne supérieure;Têtes;{}\n0;50000;10000;250000000\n50000;et plus;5000;375000000\n"
+    with pytest.raises(InputError, match="the band's total"):
+        read_portfolio(uploaded(text.format("Capital sous risque"), "portfolio"))
+    read = read_portfolio(uploaded(text.format("Capitaux totaux"), "portfolio"))
+    assert read.blocks[0].sums.tolist() == [25_000, 75_000] and not read.warnings
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "words"),
+    [
+        (("0%", "200%"), [(0,), (2,)], ""),
+        (("150%", "100%"), [(1.5,), (1,)], ""),
+        (("0", "2"), [(), (1, 1)], ""),
+        (("néant", "-"), [(), ()], ""),
+        (("1", "-"), [(1,), None], "(row 3)"),
+    ],
+)
+def test_a_column_of_reinstatements(cells, expected, words):
+    text = "name;population;retention;limit;reinstatements\nA;1000000;100;100;{}\nA;1000000;200;100;{}\n"
+    [treaty] = read_treaties(uploaded(text.format(*cells), "treaties"), lives([10], [100], name="A"))
+    assert [layer.reinstatements for layer in treaty.layers] == expected
+    assert words in serious(treaty.warnings) and bool(words) == bool(serious(treaty.warnings))
+
+
+def test_events_do_not_vanish_on_the_spelling_of_a_country():
+    events = pd.DataFrame({"rate": 0.1, "deaths": 50, "country": ["FRA", "France", "FR"]})
+    treaty = Treaty(lives([1e5], [1e5]), [Layer(1e6, 1e5)], 1e6, country="FRA")
+    assert "2 rows of FR and FRANCE" in serious(price(events, treaty).warnings)
+    assert "2 rows of FR and FRANCE" in serious(accumulate(events, [treaty], n_sims=2_000).warnings)
+    built = build_catalogue(
+        pd.DataFrame({"year": [2010], "country": "FRA", "peril": "Air", "deaths": 100}),
+        pd.DataFrame({"country": ["FRA", "USA"], "year": 2010, "population": 6e7}),
+        country="FRA",
+        first_year=2010,
+        last_year=2010,
+        pricing_year=2011,
+        scenarios=events[:2].assign(event_id=[1, 2]),
+    )
+    assert "scenarios in FRANCE" in serious(built.warnings) and "no row for USA" in " ".join(built.warnings)
+    assert built.events["event_id"].is_unique and "scenario-1" in set(built.events["event_id"])
+
+
+def test_a_rate_that_contradicts_its_return_period():
+    events = pd.DataFrame({"rate": [0.5, 0.005], "return_period": 200, "deaths": 50})
+    assert "in row 2." in serious(price(events, Treaty(lives([1e5], [1e5]), [Layer(1e6, 1e5)], 1e6)).warnings)
+
+
+def test_death_with_its_advance_payment_is_death():
+    read = read_portfolio(lives([10], [100], cover="DC / PTIA"))
+    assert read.blocks[0].cover == "death" and "read as death" in read.notes[0]
