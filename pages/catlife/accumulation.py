@@ -35,7 +35,7 @@ def render(page: Page[CatLifeAnalysis]) -> None:
     views = {
         _capital: "Capital",
         _treaties: "Treaties",
-        _scenarios: "Scenarios",
+        _scenarios: "Scenario losses",
         _event_losses: "Event loss table",
         _solvency: "Solvency II",
     }

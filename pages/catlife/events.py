@@ -26,7 +26,7 @@ def render(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
     of_history = {_history: "History", _frequencies: "Frequencies", _tail: "Fitted tail"}
     views = {_overview: "Return periods", **(of_history if analysis.event_source() == "history" else {})}
-    views |= {_scenarios: "Scenarios", _catalogue: "Catalogue", _files: "Files"}
+    views |= {_scenarios: "Event scenarios", _catalogue: "Catalogue", _files: "Files"}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.control(page, "source", width=190)
         view = controls.view_choice(page, "events_view", "Show", views)

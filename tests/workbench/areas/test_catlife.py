@@ -86,6 +86,40 @@ def test_the_window_ends_at_the_last_full_year_of_an_export():
     assert any("Make them agree" in each for each in study.analyse().warnings())
 
 
+def test_without_updates_the_window_ends_with_the_data_whatever_the_date():
+    history = pd.DataFrame({"year": [2090, 2099], "country": "XAA", "peril": "Air", "deaths": 50})
+    analysis = own(portfolio=reference_book(), history=history).analyse()
+    assert analysis.window() == (2090, 2099, 2100)
+    assert any("2099, counts as a full year" in each for each in analysis.home_events().warnings)
+
+
+def schemes(count):
+    rows = pd.DataFrame({"segment": range(count), "lives": 1_000, "sum_insured": 5e5})
+    return own(portfolio=rows, catalogue=EVENTS).analyse()
+
+
+def test_many_schemes_report_progress_block_by_block_and_too_many_are_refused():
+    analysis, heard = schemes(6), []
+    analysis.progress = lambda fraction, text: heard.append(fraction)
+    analysis.price()
+    assert len(heard) >= 6 and heard == sorted(heard)
+    with pytest.raises(InputError, match="201 blocks"):
+        schemes(201).price()
+
+
+def test_a_report_leaves_out_long_work_that_was_not_run(monkeypatch):
+    monkeypatch.setattr(pricing, "_LONG_WORK", 0)
+    analysis = schemes(1)
+    analysis.slip_values()
+    exhibits = [exhibit for _, section in compile_report(analysis).sections for exhibit in section]
+    assert sum(isinstance(each, str) and "takes minutes" in each for each in exhibits) == 3
+
+
+def test_a_column_of_covers_under_an_unknown_header_is_pointed_out():
+    rows = pd.DataFrame({"Risque": ["Death", "Disability"], "lives": 1_000, "sum_insured": 25_000})
+    assert '"Risque" says otherwise' in own(portfolio=rows).analyse().portfolio().warnings[0]
+
+
 def test_a_portfolio_of_several_cedants_is_the_book():
     study = own(portfolio=TABLES["portfolios"], treaties=TABLES["treaties"], catalogue=EVENTS).revise(
         cedant="Harbour Life"

@@ -13,7 +13,8 @@ from engine.catlife.drivers import event_contributions, loss_by
 from engine.catlife.inputs import country_code
 from engine.errors import InputError, Serious
 from engine.prose import quoted
-from workbench.areas.catlife.assumptions import METHODS, SOURCES
+from workbench.areas.catlife.assumptions import METHODS
+from workbench.areas.catlife.assumptions.events import SOURCES
 from workbench.areas.catlife.book import BookStages
 from workbench.exhibits import Figure, Headline, Table
 from workbench.formats import COUNT, DECIMAL, RATE, Format
@@ -204,7 +205,7 @@ class CatLifeAnalysis(BookStages):
         return True
 
     def layer_names(self) -> list[str]:
-        return [f"{number}: {terms.name}" for number, terms in enumerate(self.assumptions.layers, 1)]
+        return [f"Layer {number}: {terms.name}" for number, terms in enumerate(self.assumptions.layers, 1)]
 
     def by_layer(self, columns: dict[str, Any]) -> pd.DataFrame:
         values = {header: np.asarray(column) for header, column in columns.items()}

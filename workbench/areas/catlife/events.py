@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,8 @@ from engine.errors import InputError, Serious
 from engine.prose import counted, listed, quoted
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
-from workbench.areas.catlife.assumptions import CatLifeAssumptions, Source
+from workbench.areas.catlife.assumptions import CatLifeAssumptions
+from workbench.areas.catlife.assumptions.events import Source
 from workbench.formats import COUNT
 from workbench.study.analysis import Analysis
 from workbench.study.stages import stage
@@ -76,7 +76,7 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
         """The first and last years of the history that is used, and the pricing year."""
         past, chosen = self.past(), self.assumptions
         years = np.concatenate([past.history["year"], past.dropped["year"]])
-        last = min(int(years.max()), (past.export_year or date.today().year) - 1)
+        last = int(years.max()) if past.export_year is None else min(int(years.max()), past.export_year - 1)
         first = EMDAT_FIRST_YEAR if self.is_emdat() and last >= EMDAT_FIRST_YEAR else int(years.min())
         return chosen.first_year or first, chosen.last_year or last, chosen.pricing_year or last + 1
 
@@ -103,7 +103,7 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
         source = self.event_source()
         warnings: list[str] = []
         if source == "catalogue":
-            rows = self.own_catalogue().events
+            rows, warnings = self.own_catalogue().events, list(self.own_catalogue().warnings)
         elif source == "history":
             rows, warnings = self._from_history(country, population)
         else:
@@ -174,6 +174,11 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
             built.events,
             [*self.past().warnings, *built.warnings, *self._on_population(country, population)],
         )
+        if self.assumptions.last_year is None and self.past().export_year is None:
+            warnings.append(
+                f"The history's last year, {self.window()[1]}, counts as a full year. If it was not over, set the last "
+                "year to the one before."
+            )
         if self.assumptions.fitted_tail:
             fit, large = self.tail_fit(country, population), self._tail_events(country, population)
             tail = fit.catalogue.assign(event_id=fit.catalogue["event_id"] + f"-{country}", country=country)

@@ -15,16 +15,18 @@ from engine.catlife.experience import ConcentrationFit, fit_concentration
 from engine.catlife.grids import tower_grids
 from engine.catlife.inputs import canonical
 from engine.catlife.model import Model
-from engine.catlife.portfolio import Portfolio, portfolio_of
+from engine.catlife.portfolio import Portfolio, overlooked_labels, portfolio_of
 from engine.catlife.pricing import EventLosses, Price, annual_price, event_losses
 from engine.catlife.strickler import benchmark
 from engine.catlife.studies import Setting, run_study
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError
 from engine.losses import Layer
+from engine.progress import Progress
 from engine.prose import listed, quoted
 from engine.tables.headers import fold
-from workbench.areas.catlife.assumptions import METHODS, MOST_MINIMUM
+from workbench.areas.catlife.assumptions import METHODS
+from workbench.areas.catlife.assumptions.treaty import MOST_MINIMUM
 from workbench.areas.catlife.events import EventStages
 from workbench.formats import COUNT, plain_number, plain_percent
 from workbench.study.stages import stage, stage_keeping
@@ -32,6 +34,9 @@ from workbench.study.stages import stage, stage_keeping
 Bounds = tuple[tuple[float, float], ...]
 # Event sizes times blocks times cells: up to here a dozen prices take about a second.
 _QUICK_WORK = 2_000_000
+# Beyond this they take minutes, too long for a report, which has no progress bar.
+_LONG_WORK = 60_000_000
+MOST_BLOCKS = 200
 _RETENTION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5, 2)
 _D_FACTORS = (0.01, 0.1, 1, 10, 100)
 
@@ -60,6 +65,7 @@ class PricingStages(EventStages, ABC):
         if (cedant := self.cedant()) is not None:
             rows = rows[rows["name"].map(fold, na_action="ignore") == fold(cedant)]
         read, names = portfolio_of(rows, "portfolio"), rows["name"].nunique()
+        read = replace(read, warnings=(*overlooked_labels(self.raw("portfolio"), rows), *read.warnings))
         if cedant is None and 1 < names < len(rows):
             together = f"The portfolio has {COUNT(names)} names, whose lives are all priced together as one cedant's."
             return replace(read, warnings=(*read.warnings, together))
@@ -96,6 +102,11 @@ class PricingStages(EventStages, ABC):
     def losses_by(self, method: str, bounds: Bounds) -> tuple[EventLosses, float]:
         """With the seconds that it took."""
         treaty, catalogue = self.treaty(bounds), self.home_events().catalogue
+        if len(treaty.blocks) > MOST_BLOCKS:
+            raise InputError(
+                f"The portfolio has {COUNT(len(treaty.blocks))} blocks, one for each segment and cover, and at most "
+                f"{MOST_BLOCKS} can be priced. Give schemes with a like largest site one segment."
+            )
         if self.event_source() == "catalogue":
             self.own_catalogue().seen_by(treaty)  # its refusals cite the file's own rows
         start = time.perf_counter()
@@ -114,9 +125,16 @@ class PricingStages(EventStages, ABC):
 
     def is_quick(self) -> bool:
         """Whether work that prices the treaty many times can do without a button."""
+        return self._work() <= _QUICK_WORK
+
+    def is_long(self) -> bool:
+        """Whether such work takes minutes."""
+        return self._work() > _LONG_WORK
+
+    def _work(self) -> int:
         treaty, events = self.treaty(), self.losses().events
         cells = sum(grid.cells for grid in tower_grids(treaty.blocks, treaty.layers))
-        return bool(events["deaths"].nunique() * len(treaty.blocks) * cells <= _QUICK_WORK)
+        return int(events["deaths"].nunique() * len(treaty.blocks) * cells)
 
     @stage
     def comparison(self) -> pd.DataFrame:
@@ -189,9 +207,13 @@ class PricingStages(EventStages, ABC):
 
     def _premiums(self, setting: Setting | None = None, **changes: Any) -> Floats:
         if setting is not None:
-            losses = event_losses(setting.catalogue, setting.treaty, self.model(self.assumptions.method))
+            losses = event_losses(
+                setting.catalogue, setting.treaty, self.model(self.assumptions.method), progress=self.progress
+            )
             return np.asarray(annual_price(losses, self.layers(), 0).layers["pure_premium"])
-        return np.asarray(self.variant(self.study.assumptions.revise(**changes)).price().layers["pure_premium"])
+        varied = self.variant(self.study.assumptions.revise(**changes))  # a variant records the whole study as read
+        varied.progress = self.progress
+        return np.asarray(varied.price().layers["pure_premium"])
 
     def _tornado_cases(self) -> Iterator[tuple[str, str, dict[str, Any]]]:
         chosen, setting = self.assumptions, self._setting()
@@ -218,11 +240,16 @@ class PricingStages(EventStages, ABC):
         for done, item in enumerate(items):
             if progress:
                 progress(done / len(items), text)
-            self.progress = None  # each price would start the bar again
+                self.progress = _within(progress, done, len(items), text)
             try:
                 yield item
             finally:
                 self.progress = progress
+
+
+def _within(progress: Progress, done: int, steps: int, text: str) -> Progress:
+    """One step's own progress, as its part of the whole bar."""
+    return lambda fraction, _: progress((done + fraction) / steps, text)
 
 
 def _bounded(d_factor: float) -> float:

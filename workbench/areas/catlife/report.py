@@ -1,6 +1,6 @@
 """The sections of the CAT life report."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from workbench.areas.catlife.analysis import CatLifeAnalysis
@@ -9,6 +9,8 @@ from workbench.areas.catlife.charts import inputs as input_charts
 from workbench.areas.catlife.charts import prices as price_charts
 from workbench.areas.catlife.tables import book, inputs, prices
 from workbench.exhibits import Exhibit, Section
+
+_NOT_RUN = "{} is left out: it takes minutes on this portfolio. Run it in the {} tab, and it joins the report."
 
 
 def sections(analysis: CatLifeAnalysis) -> list[Section]:
@@ -20,8 +22,13 @@ def sections(analysis: CatLifeAnalysis) -> list[Section]:
         "Solvency II": _solvency,
         "Portfolio": _portfolio,
         "Events": _events,
+        "Lists of events": _lists,
     }
     return [Section(title, partial(build, analysis)) for title, build in parts.items()]
+
+
+def _affordable(analysis: CatLifeAnalysis, stage: Callable[[], object]) -> bool:
+    return not analysis.is_long() or analysis.is_ready(stage)
 
 
 def _price(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
@@ -33,19 +40,30 @@ def _price(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
 def _drivers(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
     yield from (price_charts.drivers(analysis, feature) for feature in ("size", "peril"))
     yield prices.costliest_events(analysis)
-    yield price_charts.tornado(analysis, analysis.tornado())
-    if len(saved := analysis.slip_values()):
+    if _affordable(analysis, analysis.tornado):
+        yield price_charts.tornado(analysis, analysis.tornado())
+    else:
+        yield _NOT_RUN.format("The tornado", "Price")
+    if not _affordable(analysis, analysis.slip_values):
+        yield _NOT_RUN.format("The worth of the slip's terms", "Price")
+    elif len(saved := analysis.slip_values()):
         yield prices.slip_values(analysis, saved)
 
 
 def _methods(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
-    yield prices.comparison(analysis, analysis.comparison(), timed=False)
+    if _affordable(analysis, analysis.comparison):
+        yield prices.comparison(analysis, analysis.comparison(), timed=False)
+    else:
+        yield _NOT_RUN.format("The comparison of methods", "Compare")
     for name in prices.STUDIES:
         if analysis.is_ready(analysis.thesis_study, name):
             yield prices.thesis_study(analysis, name, analysis.thesis_study(name))
 
 
 def _accumulation(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    if not _affordable(analysis, analysis.accumulation):
+        yield _NOT_RUN.format("The accumulation", "Accumulation")
+        return
     found, said = analysis.accumulation(), tuple(analysis.warnings())
     yield book.summary(analysis, found)
     yield from (each for each in (*analysis.book_events().warnings, *found.warnings) if not each.endswith(said))
@@ -54,7 +72,6 @@ def _accumulation(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
     yield book.contributions(analysis, found)
     yield book.treaties(analysis)
     yield book.scenarios(analysis)
-    yield book.event_losses(analysis, found)
 
 
 def _solvency(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
@@ -73,4 +90,10 @@ def _events(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
         yield inputs.frequencies(analysis)
         if analysis.assumptions.fitted_tail:
             yield inputs.tail(analysis.tail_fit(analysis.country(), analysis.assumptions.population))
+
+
+def _lists(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:
+    """Hundreds of rows, so they come last."""
     yield inputs.catalogue(analysis)
+    if _affordable(analysis, analysis.accumulation):
+        yield book.event_losses(analysis, analysis.accumulation())

@@ -15,7 +15,7 @@ SCENARIO_PERIODS = {"national": 300, "local": 500}
 
 
 def brief(amount: float) -> str:
-    """As on a slip: `1.5M`, `250k`."""
+    """For the ticks of an axis: `1.5M`, `250k`."""
     scale, suffix = next(
         ((s, x) for s, x in ((1e6, "M"), (1e3, "k")) if amount >= 10 * s or amount >= s > 1e3), (1, "")
     )
@@ -43,12 +43,12 @@ class LayerTerms:
 
     @property
     def name(self) -> str:
-        return f"{brief(self.limit)} xs {brief(self.retention)}"
+        return f"{plain_number(self.limit)} xs {plain_number(self.retention)}"
 
     def __str__(self) -> str:
         terms = [f"reinstatements {reinstatement_words(self.reinstatements)}"]
-        terms += [f"annual deductible {brief(self.aad)}"] * (self.aad > 0)
-        terms += [f"annual limit {brief(self.aal)}"] if self.aal < math.inf else []
+        terms += [f"annual deductible {plain_number(self.aad)}"] * (self.aad > 0)
+        terms += [f"annual limit {plain_number(self.aal)}"] if self.aal < math.inf else []
         return f"{self.name} ({', '.join(terms)})"
 
 

@@ -30,7 +30,7 @@ def premiums(analysis: CatLifeAnalysis) -> go.Figure:
     layers = analysis.price().layers
     parts = analysis.by_layer(
         {"For claims": layers["pure_premium"], "For risk": layers["loaded_premium"] - layers["pure_premium"]}
-    )
+    ).rename(index=lambda name: name.replace(": ", "<br>"))
     return chart(
         "What each layer costs",
         stacked_bars(parts),
@@ -62,7 +62,7 @@ def event_periods(analysis: CatLifeAnalysis) -> go.Figure:
         "How often one event costs this much",
         traces,
         x,
-        log_axis("Years between such events"),
+        log_axis("Once in (years)"),
         shapes=layer_shades(layers, low),
     )
 

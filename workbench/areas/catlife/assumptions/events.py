@@ -1,0 +1,175 @@
+"""The choices that shape the catalogue of events."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from engine.catlife.emdat import SLOW_PERILS
+from engine.errors import InputError
+from workbench.areas.catlife.terms import Indicator, Scenario
+from workbench.formats import YEAR, plain_number
+from workbench.study.assumptions import About, Assumptions, assumption
+
+Source = Literal["catalogue", "history", "strickler"]
+
+SOURCES: dict[Any, str] = {
+    None: "Automatic",
+    "catalogue": "Own catalogue",
+    "history": "Past events",
+    "strickler": "Strickler's law",
+}
+
+
+def _year(label: str, text: str) -> About:
+    return About(
+        label, text, {None: "Automatic"}, YEAR, minimum=1000, maximum=3000, material=True, dated=True, of_data=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventChoices(Assumptions):
+    source: Source | None = assumption(
+        None,
+        About(
+            "Events come from",
+            "Automatic takes your catalogue, else your past events, else Strickler's law (source des événements).",
+            SOURCES,
+            of_data=True,
+        ),
+    )
+    a: float = assumption(
+        3.5,
+        About(
+            "Strickler's level a",
+            "Accidental deaths a year per million people, over 100. Strickler had 8 (niveau a).",
+            minimum=1e-6,
+            maximum=1000,
+            material=True,
+        ),
+    )
+    b: float = assumption(
+        1 / 3,
+        About(
+            "Strickler's slope b",
+            "The higher, the rarer large accidents are (pente b).",
+            show=lambda b: plain_number(round(b, 6)),
+            minimum=0,
+            maximum=10,
+        ),
+    )
+    max_deaths: int = assumption(
+        4000,
+        About(
+            "Largest accident",
+            "The most deaths in Strickler's law (nombre maximal de décès).",
+            minimum=10,
+            maximum=100_000,
+        ),
+    )
+    tail: Literal["lump", "drop"] = assumption(
+        "lump",
+        About(
+            "Larger accidents",
+            "What becomes of accidents beyond the largest (queue de distribution).",
+            {"lump": "Count as the largest", "drop": "Are left out"},
+        ),
+    )
+    size_classes: bool | None = assumption(
+        None,
+        About(
+            "Sizes over 200 deaths",
+            "Classes 2% wide are ten times quicker. Automatic takes them for over four blocks (classes de taille).",
+            {None: "Automatic", False: "One by one", True: "In classes"},
+        ),
+    )
+    first_year: int | None = assumption(
+        None,
+        _year(
+            "First year",
+            "Automatic is 2000 for EM-DAT, whose earlier data is poorer, else the file's first (début de la période).",
+        ),
+    )
+    last_year: int | None = assumption(
+        None,
+        _year(
+            "Last year", "Automatic is the file's last year, or the one before its latest update (fin de la période)."
+        ),
+    )
+    pricing_year: int | None = assumption(
+        None,
+        _year(
+            "Pricing year",
+            "Past events are brought to its population. Automatic follows the file's last full year (année de "
+            "tarification).",
+        ),
+    )
+    threshold: int = assumption(
+        10,
+        About(
+            "Least deaths kept",
+            "Smaller past events are too poorly recorded to use (seuil).",
+            minimum=1,
+            maximum=10_000,
+        ),
+    )
+    small_events: bool = assumption(
+        True,
+        About(
+            "Add small accidents",
+            "Strickler's law stands in for the events under the least deaths kept (petits accidents).",
+        ),
+    )
+    set_aside: tuple[str, ...] = assumption(
+        SLOW_PERILS, About("Perils set aside", "Past events that are no sudden accidents (périls écartés).")
+    )
+    credibility: float | None = assumption(
+        None,
+        About(
+            "Credibility",
+            "The weight of the country's own history against that of all countries (crédibilité).",
+            {None: "Estimated"},
+            percent=True,
+            minimum=0,
+            maximum=1,
+            dated=True,
+        ),
+    )
+    indicators: tuple[Indicator, ...] = assumption(
+        (),
+        About(
+            "Indicators", "Exposure, severity and trends by country and peril (indicateurs).", dated=True, of_data=True
+        ),
+    )
+    scenarios: tuple[Scenario, ...] = assumption(
+        (),
+        About("Event scenarios", "Named events that are added to the catalogue (scénarios).", dated=True, of_data=True),
+    )
+    fitted_tail: bool = assumption(
+        False,
+        About(
+            "Price on the fitted tail",
+            "It takes the place of past events from its threshold up (queue ajustée).",
+            of_data=True,
+        ),
+    )
+    tail_threshold: int = assumption(
+        50,
+        About(
+            "Tail from", "The least deaths to which the tail is fitted (seuil de la queue).", minimum=1, maximum=50_000
+        ),
+    )
+    tail_max_deaths: int = assumption(
+        100_000,
+        About(
+            "Tail up to",
+            "Larger events count as this many deaths (plafond de la queue).",
+            minimum=100,
+            maximum=1_000_000,
+        ),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len({(each.name, each.country) for each in self.scenarios}) < len(self.scenarios):
+            raise InputError("Two scenarios of one country have the same name. Rename one.", option="scenarios")
+        if len({(each.country, each.peril) for each in self.indicators}) < len(self.indicators):
+            raise InputError("A country and peril has two rows of indicators. Keep one.", option="indicators")

@@ -1,0 +1,155 @@
+"""The choices on the slip, and on how the insured lives cluster."""
+
+import math
+from dataclasses import dataclass
+
+from engine.errors import InputError
+from workbench.areas.catlife.terms import LayerTerms
+from workbench.study.assumptions import About, Assumptions, assumption
+
+MOST_LAYERS, MOST_MINIMUM = 20, 30
+_TOWER = (
+    LayerTerms(1.5e6, 0.5e6, reinstatements=(1.0, 1.0)),
+    LayerTerms(8e6, 2e6, reinstatements=(1.0,)),
+    LayerTerms(40e6, 10e6, reinstatements=(1.0,)),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreatyChoices(Assumptions):
+    cedant: str | None = assumption(
+        None,
+        About(
+            "Cedant",
+            "Whose lives are priced, when the portfolio names several (cédante).",
+            {None: "The first"},
+            role="scope",
+            of_data=True,
+        ),
+    )
+    population: float = assumption(
+        60e6,
+        About(
+            "Population",
+            "Of the country, in persons. Lives over population give the market share (population).",
+            minimum=2,
+            maximum=2e10,
+            material=True,
+            dated=True,
+            of_data=True,
+        ),
+    )
+    country: str | None = assumption(
+        None,
+        About(
+            "Country",
+            "Whose events apply, by its code, such as FRA (pays).",
+            {None: "Not set", "": "Not set"},
+            of_data=True,
+        ),
+    )
+    layers: tuple[LayerTerms, ...] = assumption(
+        _TOWER,
+        About(
+            "Layers", "Limit and retention for each event, then the annual terms (tranches).", material=True, dated=True
+        ),
+    )
+    min_victims: int = assumption(
+        3,
+        About(
+            "Minimum victims",
+            "An event counts if at least so many insured persons die or are disabled (nombre minimum de têtes).",
+            minimum=1,
+            maximum=MOST_MINIMUM,
+            material=True,
+        ),
+    )
+    max_per_life: float = assumption(
+        math.inf,
+        About(
+            "Most per life",
+            "Each sum insured counts up to this amount; type inf for no cap (limite par tête).",
+            minimum=1e-6,
+            dated=True,
+        ),
+    )
+    excluded_perils: tuple[str, ...] = assumption(
+        (), About("Excluded perils", "Perils that the slip does not cover (exclusions).", of_data=True)
+    )
+    sd_ratio: float = assumption(
+        1.1,
+        About(
+            "Spread of individual policies",
+            "The standard deviation of the number of insured victims, over that of independent lives (rapport "
+            "des écarts-types).",
+            minimum=1,
+            maximum=1000,
+            material=True,
+        ),
+    )
+    all_hit: float = assumption(
+        0.9,
+        About(
+            "Whole site hit, for groups",
+            "When an event hits an insured person at a site, the chance that all its victims there are insured "
+            "(probabilité de concentration).",
+            percent=True,
+            minimum=0.001,
+            maximum=1,
+            material=True,
+        ),
+    )
+    d: float | None = assumption(
+        None,
+        About(
+            "Concentration d",
+            "One d for every block: 0 is all or nothing, inf is independent lives (paramètre de concentration).",
+            {None: "Calibrated"},
+            minimum=0,
+            dated=True,
+            of_data=True,
+        ),
+    )
+    d_factor: float = assumption(
+        1.0,
+        About(
+            "Factor on d",
+            "Multiplies every d. Under 1, insured victims cluster more (facteur de concentration).",
+            minimum=1e-6,
+            maximum=1e6,
+        ),
+    )
+    disability_ratio: float = assumption(
+        0.1,
+        About(
+            "Disabled per death",
+            "For events whose number of disabled is not given (ratio d'invalidité).",
+            percent=True,
+            minimum=0,
+            maximum=10,
+            material=True,
+        ),
+    )
+    group_double_count: bool = assumption(
+        False,
+        About(
+            "Second draw for groups",
+            "The thesis also draws group lives as individuals, which doubles their expected victims (double tirage).",
+        ),
+    )
+    loading: float = assumption(
+        0.2,
+        About(
+            "Loading",
+            "The share of the annual loss's standard deviation that is added to its mean (chargement de sécurité).",
+            percent=True,
+            minimum=0,
+            maximum=10,
+            material=True,
+        ),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 1 <= len(self.layers) <= MOST_LAYERS:
+            raise InputError(f"A treaty has from 1 to {MOST_LAYERS} layers.", option="layers")
