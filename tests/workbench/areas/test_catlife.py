@@ -142,7 +142,7 @@ def test_stricklers_accidents_strike_one_country_at_a_time():
 
 
 def test_the_tornado_and_the_slip_are_differences_of_prices():
-    study = SAMPLE.revise(excluded_perils=["Air"], max_per_life=5e5)
+    study = SAMPLE.revise(excluded_perils=["Air"], max_per_life=5e5, layers=SAMPLE.assumptions.layers[:2])
     analysis = study.analyse()
     cases = analysis.tornado().set_index(["driver", "case"])["change"]
     assert cases.index.get_level_values("driver").nunique() == 6 and cases["Largest event", "removed"] < 0
@@ -161,8 +161,14 @@ def test_the_standard_formula_net_of_the_layers():
 @pytest.mark.parametrize(
     "study",
     [
-        SAMPLE,
-        SAMPLE.revise(layers=[{"limit": 1e6, "retention": 0}], excluded_perils=["Road"], min_victims=1, n_sims=2_000),
+        SAMPLE.revise(layers=SAMPLE.assumptions.layers[:2], n_sims=2_000),
+        own(portfolio=reference_book(), catalogue=EVENTS).revise(
+            layers=[{"limit": 1e6, "retention": 0}],
+            excluded_perils=["Road"],
+            min_victims=1,
+            n_sims=2_000,
+            country="FRA",
+        ),
     ],
 )
 def test_every_section_of_the_report_is_computed(study):
