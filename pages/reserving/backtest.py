@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.reserving.review.backtesting import score
+from pages.reserving.reasons import show_with_reasons
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions import METHODS, SELECTIONS
 from workbench.areas.reserving.charts import review as charts
@@ -37,7 +38,7 @@ def _ranking(page: Page[ReservingAnalysis]) -> None:
     )
     if found is None:
         return
-    show(page, review.ranking(found.scores, found.skipped))
+    show_with_reasons(page, review.ranking(found.scores, found.skipped))
     if found.scores.empty:
         return
     if (winner := found.scores.index[0]) in SELECTIONS:

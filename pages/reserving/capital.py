@@ -12,6 +12,7 @@ from engine.reserving.capital.discounting import REVIEW_DATE
 from engine.reserving.capital.standard_formula import SEGMENTS, PremiumParts, standard_deviations
 from engine.reserving.paid_outstanding.method import GluckReserves
 from engine.tables import Field
+from pages.reserving.reasons import show_with_reasons
 from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions.solvency import PREMIUM_PARTS
@@ -57,12 +58,8 @@ def _one_year(page: Page[ReservingAnalysis]) -> None:
     show(page, one_year_sentence(analysis))
     show_warnings(page, analysis.one_year().warnings)
     _controls(page, "generator", "rereserving_method")
-    show(
-        page,
-        capital.one_year_views(analysis, _gluck(page, analysis.gluck)),
-        tables.one_year(analysis),
-        reserves.one_year(analysis),
-    )
+    show_with_reasons(page, capital.one_year_views(analysis, _gluck(page, analysis.gluck)))
+    show(page, tables.one_year(analysis), reserves.one_year(analysis))
 
 
 def _horizons(page: Page[ReservingAnalysis]) -> None:
@@ -130,7 +127,7 @@ def _own(page: Page[ReservingAnalysis]) -> None:
     if analysis.assumptions.solvency_segment is None:
         st.info("Choose this triangle's Solvency II segment.")
         return
-    show(page, capital.own_deviations(analysis, _gluck(page, analysis.gluck)))
+    show_with_reasons(page, capital.own_deviations(analysis, _gluck(page, analysis.gluck)))
     if analysis.assumptions.regime == "qis5":
         caption("QIS5's credibility factors are not checked against the official text.")
 

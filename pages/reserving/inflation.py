@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.reserving import Inflation
 from engine.reserving.inflation.models import PRESETS, InflationModel
 from engine.tables import Field
+from pages.reserving.reasons import show_with_reasons
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions.models import INFLATION_MODELS
 from workbench.areas.reserving.charts import trends as charts
@@ -59,7 +60,9 @@ def _parameters(page: Page[ReservingAnalysis], model: InflationModel) -> None:
     frame = pd.DataFrame(
         {
             "Parameter": [trends.PARAMETERS[name] for name in names],
-            "Fitted": [trends.significant(fitted[name]) if fitted else "" for name in names],
+            "Preset" if page.analysis.uses_presets() else "Fitted": [
+                trends.significant(fitted[name]) if fitted else "" for name in names
+            ],
             "Typed": [own.get(name, np.nan) for name in names],
         }
     )
@@ -82,4 +85,4 @@ def _checks(page: Page[ReservingAnalysis], model: InflationModel) -> None:
 def _errors(page: Page[ReservingAnalysis], _: InflationModel) -> None:
     page.analysis.gluck_point()
     if (found := on_demand(page, "Simulate Gluck's model under each", page.analysis.trend_errors)) is not None:
-        show(page, trends.trend_errors(page.analysis, found))
+        show_with_reasons(page, trends.trend_errors(page.analysis, found))

@@ -5,13 +5,14 @@ import streamlit as st
 
 from engine.reserving import Reserves
 from engine.tables import to_csv
+from pages.reserving.reasons import show_with_reasons
 from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions import METHODS
 from workbench.areas.reserving.charts import reserves as charts
 from workbench.areas.reserving.comparison import Comparison, bootstrap_warnings, method_sentence
 from workbench.ui import controls
-from workbench.ui.display import csv_decimal, download, on_demand, show, show_table, show_warnings, side_by_side
+from workbench.ui.display import csv_decimal, download, on_demand, show, show_warnings, side_by_side
 from workbench.ui.page import Page
 
 _OPTIONS: dict[str, tuple[str, ...]] = {
@@ -44,7 +45,7 @@ def render(page: Page[ReservingAnalysis]) -> None:
 def _comparison(page: Page[ReservingAnalysis]) -> None:
     page.analysis.triangle()  # without one, say so once and not in every row
     comparison = Comparison(page.analysis, patient=False)
-    show_table(page, comparison.table(), width="content")  # stretched, it would push the reasons out of sight
+    show_with_reasons(page, comparison.table())
     side_by_side(page, comparison.charts())
     controls.control(page, "confidence", width=170)
     show(page, comparison.quantiles())

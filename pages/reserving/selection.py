@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.tables import Field
+from pages.reserving.reasons import show_with_reasons
 from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions import METHODS, SELECTIONS
@@ -14,7 +15,7 @@ from workbench.areas.reserving.tables import review
 from workbench.formats import amounts
 from workbench.study.state import Study
 from workbench.ui import controls
-from workbench.ui.display import on_demand, show, show_table, side_by_side
+from workbench.ui.display import on_demand, show, side_by_side
 from workbench.ui.grid import grid
 from workbench.ui.page import Page
 from workbench.ui.refusals import guard
@@ -47,7 +48,7 @@ def all_segments(page: Page[ReservingAnalysis]) -> None:
         if is_live
         else on_demand(page, "Test and back-test every segment", analysis.segment_reviews, chosen)
     )
-    show_table(page, review.segments(analysis, reviews), width="content")
+    show_with_reasons(page, review.segments(analysis, reviews))
     controls.control(page, "correlation", width=260)
 
 

@@ -1,7 +1,12 @@
+import re
+
+import pandas as pd
 import pytest
 
+from engine.reserving import backtest, triangle
+from engine.tables import to_csv
 from tests.pages.app import App
-from tests.workbench.books import RESERVING
+from tests.workbench.books import RESERVING, TAYLOR_ASHE
 
 VIEWS = {
     "Data": "data_view",
@@ -83,3 +88,28 @@ def test_each_other_method_has_its_table_or_its_reason():
     app = App("reserving").tab("Methods").set("segmented_control", "method", "Other methods")
     for name in app.widget("selectbox", "other_method").options:
         assert bool(app.set("selectbox", "other_method", name).at.error) == (name == "Schnieper")
+
+
+def test_the_companys_volumes_under_an_edited_qis5_table():
+    app = App("reserving").tab("One year and capital").set("segmented_control", "capital_view", "Standard formula")
+    app.workspace.change(app.workspace.study.revise(regime="qis5"))
+    before, _, deviations = (
+        each.value for each in app.set("segmented_control", "volumes_of", "The company's volumes").at.dataframe
+    )
+    assert deviations.set_index("Segment").loc["General liability"].tolist() == ["0.15", "0.11"]
+    app.workspace.change(app.workspace.study.revise(qis5_deviations=[("general_liability", 0.15, 0.2)]))
+    after, segments, deviations = (each.value for each in app.run().at.dataframe)
+    assert deviations.set_index("Segment").loc["General liability"].tolist() == ["0.15", "0.2"] and len(segments) == 3
+    assert (after["Capital"] > before["Capital"]).tolist() == [False, True]
+
+
+def test_segments_are_pooled_in_the_back_test_and_a_refused_one_says_why():
+    rows = TAYLOR_ASHE.melt(TAYLOR_ASHE.columns[0], var_name="development", value_name="paid").dropna()
+    book = pd.concat(
+        [rows.assign(segment=name, paid=scale * rows["paid"]) for name, scale in zip("ABC", (1, 2, 0), strict=True)]
+    )
+    app = App("reserving").upload("claims", "book.csv", to_csv(book))
+    assert re.search("- C: .*zero", app.said("markdown"))
+    scores = app.tab("Back-test").click("run.pooled_cells").at.dataframe[0].value.set_index("Method")
+    alone = backtest(triangle(TAYLOR_ASHE)).scores.loc["mack", "error"]
+    assert scores.loc["Mack", "Error"] == pytest.approx(alone) and len(app.charts) == 1

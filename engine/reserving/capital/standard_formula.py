@@ -133,7 +133,8 @@ def _by_segment(volumes: pd.DataFrame, sigmas: pd.DataFrame, regime: Regime) -> 
     rows = apply_schema(volumes, VOLUMES).reindex(columns=[each.name for each in VOLUMES.fields])
     rows["segment"] = [segment_key(name) for name in rows["segment"]]
     rows["both"] = rows["premium_volume"] + rows["reserve_volume"]
-    rows["region"] = rows["region"].mask(rows["region"] == MISSING_LEVEL)
+    regions = rows["region"].astype(object).mask(rows["region"] == MISSING_LEVEL)
+    rows["region"] = regions.map(lambda name: fold(str(name)), na_action="ignore")  # a spelling diversifies nothing
     segments = rows.groupby("segment")
     if (differing := segments["reserve_sigma"].nunique() > 1).any():
         raise InputError(f"{SEGMENTS[differing.idxmax()]} has several reserve deviations of its own. Keep one.")

@@ -69,6 +69,8 @@ def usp(
             own = np.sqrt(((closing - opening) ** 2 / opening).sum() / (length - 1) / (best_estimate or opening[-1]))
         else:
             own = _lognormal_sigma(opening, closing) * np.sqrt((length + 1) / (length - 1))
+    if years is not None and check_number(years, "years", whole=True) > length:
+        warnings += (Serious(f"The credibility is that of {years} years, but the data have only {length}."),)
     return blend(float(own), segment, regime, length if years is None else years, warnings)
 
 

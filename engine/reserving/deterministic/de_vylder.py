@@ -1,4 +1,4 @@
-"""De Vylder's least squares (1978): each increment is its origin's size times its age's share."""
+"""De Vylder's least squares: each increment is its origin's size times its age's share."""
 
 import numpy as np
 import pandas as pd

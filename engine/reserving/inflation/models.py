@@ -1,7 +1,7 @@
 """Annual log inflation: Wilkie's (1986), its ARCH form (1995), and Barrie and Hibbert's two factors (2001)."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 
 from engine.arrays import Floats
 from engine.checks import check_choice, check_number, finite
-from engine.errors import InputError
+from engine.errors import InputError, Serious
 from engine.reserving.inflation.history import check_fractions, log_rates, price_index
 from engine.reserving.needs import random_generator, replicates
 
@@ -83,7 +83,14 @@ def fit_inflation(rates: ArrayLike | pd.DataFrame, *, model: InflationModel = "w
     check_fractions(values)
     if min(values[:-1].std(), values[1:].std()) < 1e-9:
         raise InputError("The rates do not vary, so no model of their risk can be fitted. Type its parameters.")
-    return {"wilkie": _wilkie, "arch": _arch, "barrie_hibbert": _barrie_hibbert}[model](values)
+    fitted = {"wilkie": _wilkie, "arch": _arch, "barrie_hibbert": _barrie_hibbert}[model](values)
+    if values.min() <= (mean := fitted.parameters["mean"]) <= values.max():
+        return fitted
+    drift = Serious(
+        f"The fitted mean, {mean:.1%}, lies outside all the rates: over these years they drift, and do not return to "
+        "a mean. Choose another window, or type the parameters."
+    )
+    return replace(fitted, warnings=(*fitted.warnings, drift))
 
 
 def _wilkie(rates: Floats) -> Inflation:

@@ -1,4 +1,4 @@
-"""`gluck`: the paid and outstanding model (Gluck and Venter, 2009), from triangles to reserves."""
+"""`gluck`: the paid and outstanding model (Gluck, 2008), from triangles to reserves."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

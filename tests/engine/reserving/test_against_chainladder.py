@@ -27,16 +27,29 @@ def data_folder():
     return Path(found.origin).parent / "utils" / "data"
 
 
+@pytest.fixture(scope="module")
+def schedule_p(data_folder):
+    return pd.read_csv(data_folder / "clrd.csv").drop(columns="DevelopmentYear")
+
+
 @pytest.mark.parametrize("line", LINES)
-def test_schedule_p_gives_finite_numbers_or_a_refusal(data_folder, line):
-    table = pd.read_csv(data_folder / "clrd.csv").drop(columns="DevelopmentYear")
-    companies = table[table["LOB"] == line].drop(columns="LOB").groupby("GRCODE")
-    answered = 0
-    for _, company in companies:
-        for value in ("paid", "incurred"):
+def test_schedule_p_gives_finite_numbers_or_a_refusal(schedule_p, line):
+    """An everyday run takes one company in five. The two costliest steps take turns: the diagnostics are of paid
+    or of incurred, and Gluck's breaks are searched for on one company in four."""
+    companies = [rows for _, rows in schedule_p[schedule_p["LOB"] == line].drop(columns="LOB").groupby("GRCODE")]
+    companies = companies[:: 1 if os.environ.get("WORKBENCH_TEST_ALL") else 5]
+    by_link_ratios = by_others = 0
+    for turn, rows in enumerate(companies):
+        pair = []
+        for side, value in enumerate(("paid", "incurred")):
             with suppress(InputError):
-                answered += check_every_method(triangle(company, value=value))
-    assert answered > len(METHODS) * len(companies)  # over half: refusing everything would not do
+                pair.append(triangle(rows, value=value))
+                by_link_ratios += check_every_method(pair[-1], diagnostics=side == turn % 2)
+        if len(pair) == 2:
+            premium = rows.groupby("AccidentYear")["EarnedPremNet"].first()
+            by_others += check_other_methods(*pair, premium, search=turn % 4 == 0)
+    assert by_link_ratios > len(METHODS) * len(companies)  # over half: refusing everything would not do
+    assert by_others > 7 * len(companies)
 
 
 def test_options_agree_with_chainladder(data_folder):
@@ -66,8 +79,8 @@ def test_quarterly_ages_agree_with_chainladder(data_folder):
 
 
 @pytest.mark.parametrize("size", [4, 5, 6, 8, 10])
-def test_on_schedule_p_a_wrong_guess_of_cumulative_is_never_quiet(data_folder, size):
-    table = pd.read_csv(data_folder / "clrd.csv").query(f"AccidentYear > {1997 - size}")
+def test_on_schedule_p_a_wrong_guess_of_cumulative_is_never_quiet(schedule_p, size):
+    table = schedule_p.query(f"AccidentYear > {1997 - size}")
     squares = table.set_index(["GRCODE", "LOB", "AccidentYear", "DevelopmentLag"])["CumPaidLoss"].unstack()
     books = [cells for cells in squares.to_numpy().reshape(-1, size, size) if np.nanmin(cells) > 0]
     for cumulative, shapes in ((True, books), (False, [np.diff(cells, prepend=0) for cells in books])):
@@ -76,18 +89,6 @@ def test_on_schedule_p_a_wrong_guess_of_cumulative_is_never_quiet(data_folder, s
             [guess_cumulative(*each, [], doubt) == cumulative for *each, doubt in zip(shapes, doubts, strict=True)]
         )
         assert right.mean() > 0.8 and all(doubt for doubt, is_right in zip(doubts, right, strict=True) if not is_right)
-
-
-def test_schedule_p_under_the_other_methods(data_folder):
-    """All 779 triangles take over a minute, so an everyday run takes one in ten."""
-    table = pd.read_csv(data_folder / "clrd.csv").drop(columns="DevelopmentYear")
-    books = [rows for _, rows in table.groupby(["LOB", "GRCODE"])][:: 1 if os.environ.get("WORKBENCH_TEST_ALL") else 10]
-    answered = 0
-    for rows in books:
-        with suppress(InputError):
-            premium = rows.groupby("AccidentYear")["EarnedPremNet"].first()
-            answered += check_other_methods(triangle(rows), triangle(rows, value="incurred"), premium)
-    assert answered > 7 * len(books)
 
 
 def test_munich_agrees_with_the_r_package(data_folder):

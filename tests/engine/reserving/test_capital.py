@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy.linalg import solve_discrete_lyapunov, toeplitz
+from scipy.stats import multivariate_normal
 
 from engine import InputError
 from engine.reserving import Inflation, bootstrap, fit_inflation, mack, one_year, standard_formula, usp
@@ -84,6 +86,24 @@ def test_barrie_hibberts_likelihood_is_that_of_its_paths():
     fitted = fit_inflation(paths[0], model="barrie_hibbert").parameters
     variance, covariance = _autocovariances(*list(fitted.values())[1:], 2)
     assert 2 * (variance - covariance) == approx(np.diff(paths[0]).var(), rel=0.05)
+
+
+def test_barrie_hibberts_fit_maximises_the_multivariate_normal_likelihood():
+    def log_likelihood(rates, mean, a, b, v, w):
+        move = np.array([[1 - a, a], [0, 1 - b]])
+        stationary = solve_discrete_lyapunov(move, np.diag([v**2, w**2]))
+        lags = [(np.linalg.matrix_power(move, lag) @ stationary)[0, 0] for lag in range(len(rates))]
+        return multivariate_normal(np.full(len(rates), mean), toeplitz(lags)).logpdf(rates)
+
+    truth = PRESETS["barrie_hibbert"]
+    rates = truth["mean"] + Inflation("barrie_hibbert", truth).simulate(120, 1)[0, 40:]
+    fitted = fit_inflation(rates, model="barrie_hibbert")
+    found = fitted.parameters
+    best = log_likelihood(rates, **found)
+    assert fitted.aic == approx(-2 * (best - log_likelihood(rates[:1], **found)) + 2 * 5)
+    nearby = [{**found, name: found[name] * factor} for name in found for factor in (0.95, 1.05)]
+    rivals = [each for each in (truth, *nearby) if each["b"] <= each["a"] <= 1]
+    assert max(log_likelihood(rates, **each) for each in rivals) < best + 1e-3
 
 
 @pytest.mark.parametrize("rates", [[0.02, 0.03] * 4, [0.02] * 12, [2.0, 3.0, 2.5] * 4, [0.02, np.nan] * 6])

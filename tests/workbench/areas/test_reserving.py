@@ -109,3 +109,17 @@ def test_a_study_saved_without_a_selection_is_all_chain_ladder():
     study = open_study(path.read_bytes(), path.name)
     assert {case.selection for case in study.compared().values()} == {"chain_ladder"}
     assert reserve(study) == approx(288_793.48254808)
+
+
+def test_a_segment_that_the_new_file_does_not_have_is_reported():
+    two = pd.concat([INDEMNITY.assign(branche="A"), INDEMNITY.assign(branche="B")])
+    chosen = own_study(two).revise(segment="B")
+    renewed = chosen.with_table("claims", Source.of("next.csv", to_csv(INDEMNITY)))
+    assert not chosen.analyse().orphans()
+    assert any(isinstance(each, Serious) and "the segment B" in each for each in renewed.analyse().warnings())
+
+
+def test_a_reserve_far_under_the_case_reserves_is_a_serious_matter():
+    for value, short in {"paid": True, "incurred": False}.items():
+        warnings = own_study(INDEMNITY).revise(value=value).analyse().warnings()
+        assert any(isinstance(each, Serious) and "under the case reserves" in each for each in warnings) == short

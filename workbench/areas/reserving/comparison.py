@@ -40,6 +40,8 @@ class Comparison:
             next((each for each in self._own_warnings(name) if isinstance(each, Serious)), "") for name in self.outcomes
         ]
         note = "Mack's reserve is the chain ladder's. Gluck's error shows once it has been simulated, under Trends."
+        if "Expected loss" in self.results and self.analysis.prior_loss_ratios() is None:
+            note += " With no prior loss ratio of yours, Bornhuetter-Ferguson and the expected loss take Cape Cod's."
         return replace(table, frame=table.frame.assign(Caution=doubts) if any(doubts) else table.frame, note=note)
 
     def charts(self) -> list[go.Figure]:

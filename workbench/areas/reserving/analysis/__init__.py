@@ -21,6 +21,7 @@ from workbench.study.codec import hints_of
 
 _ALWAYS_LISTED = {*LinkRatioAssumptions.declared(), "selection", "error_method", "holdout"} - {"segment", "interpolate"}
 _FAR = 2  # standard errors
+_LEAST_COVER = 0.75  # of the case reserves; some negative IBNR is usual where they are prudent
 
 
 class ReservingAnalysis(BookAnalysis):
@@ -93,6 +94,7 @@ class ReservingAnalysis(BookAnalysis):
         yield from self.diagnostics().warnings
         with suppress(InputError):  # shown where the curve is used
             yield from self.curve().warnings
+        yield from self._shortfall_warnings()
         own = self.distribution(self.error_result())
         if abs(own.mean - self.selection().reserve) > max(_FAR * own.se, 1e-6 * abs(own.mean)):
             source = METHODS[self.assumptions.error_method]
@@ -138,6 +140,16 @@ class ReservingAnalysis(BookAnalysis):
             return str(tri.diagonal_name(place))
         names = zip(tri.offsets.tolist(), tri.origins, strict=True) if direction == "origin" else enumerate(tri.ages)
         return str(dict(names).get(place, f"number {place}"))
+
+    def _shortfall_warnings(self) -> Iterable[str]:
+        if len(known := self.triangles()) < 2:
+            return
+        cases = float(known["incurred"].latest_amounts.sum() - known["paid"].latest_amounts.sum())
+        if cases > 0 and self.selection().reserve < _LEAST_COVER * cases:
+            yield Serious(
+                f"The selected reserve is well under the case reserves, {self.money(cases)}. Unless those are "
+                "overstated, it is too low: look at the tail, and at paid against incurred under Diagnostics."
+            )
 
     def _reserve_figure(self) -> Figure:
         less = "incurred to date" if self.is_ibnr_only() else "paid to date"

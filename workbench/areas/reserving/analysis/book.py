@@ -54,21 +54,21 @@ class BookAnalysis(SelectionAnalysis):
                 rows[name]["one_year_se"] = each.whole_year().se
         if len(refusals) == len(rows):  # then it is the file that needs mending
             raise refusals[0]
-        return pd.DataFrame(list(rows.values()), list(rows), _COLUMNS).fillna({"warning": "", "refusal": ""})
+        return pd.DataFrame([{"warning": "", "refusal": "", **row} for row in rows.values()], list(rows), _COLUMNS)
 
     @stage_keeping(2)
     def segment_reviews(self, chosen: ReservingAssumptions) -> pd.DataFrame:
         rows: dict[str, dict[str, str]] = {}
         few = len(self.segments()) <= FEW_SEGMENTS
         for name, each in self._segments(chosen, "Testing and back-testing each segment"):
-            row = rows[name] = {}
+            row = rows[name] = {"rejected": "", "winner": ""}
             with suppress(InputError):
                 found = each.diagnostics()
                 row["rejected"] = listed(verdicts.rejected(found)) or ("Not tested" if found.tests.empty else "None")
                 row["winner"] = METHODS.get(
                     next(iter(each.ranking(few and each.backtest_is_live()).scores.index), ""), ""
                 )
-        return pd.DataFrame(list(rows.values()), list(rows), ["rejected", "winner"]).fillna("")
+        return pd.DataFrame(list(rows.values()), list(rows), ["rejected", "winner"])
 
     @stage_keeping(2)
     def pooled_cells(self, chosen: ReservingAssumptions) -> pd.DataFrame:

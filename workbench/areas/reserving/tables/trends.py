@@ -92,8 +92,8 @@ def trend_sentence(analysis: ReservingAnalysis, result: Reserves) -> str:
     if "closing_outstanding" in found:
         closing = found["closing_outstanding"]
         text = (
-            f"Payments to come: {money(reserve)}; with {money(closing)} still outstanding at the last age, "
-            f"{money(reserve + closing)}. Payments alone (model P) give {money(found['paid_only_reserve'])}."
+            f"Payments to come are {money(reserve)}, and {money(closing)} is still outstanding at the last age: "
+            f"{money(reserve + closing)} in all. Payments alone (model P) give {money(found['paid_only_reserve'])}."
         )
     if "fitted_trend" not in found:
         return text
@@ -142,8 +142,10 @@ def inflation_models(analysis: ReservingAnalysis) -> Table:
         except InputError as error:
             rows[name] = (np.nan, str(error))
     frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="Model"), ["AIC", "Parameters"])
-    note = "France, 1990 to 2008, after Jaziri (2011)." if analysis.uses_presets() else "The lowest AIC fits best."
-    return Table("Inflation models", frame, default=Format(1), note=note)
+    if analysis.uses_presets():
+        note = "Presets for France, 1990 to 2008, after Jaziri (2011)."
+        return Table("Inflation models", frame.drop(columns="AIC"), note=note)
+    return Table("Inflation models", frame, default=Format(1), note="The lowest AIC fits best.")
 
 
 def inflation_checks(analysis: ReservingAnalysis, model: InflationModel) -> Table:

@@ -1,0 +1,29 @@
+"""Tables whose rows may carry a refusal or a caution. A grid cannot wrap a sentence, so these are written out below."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from workbench.areas.reserving.analysis import ReservingAnalysis
+from workbench.exhibits import Table
+from workbench.ui.display import show, show_table
+from workbench.ui.page import Page
+from workbench.ui.text import bullets
+
+_FLAGS = {"Why not": "No result: see below", "Caution": "Caution: see below", "Serious warning": "Caution: see below"}
+_MOST_LINES = 25
+
+
+def show_with_reasons(page: Page[ReservingAnalysis], table: Table) -> None:
+    """The table's CSV keeps each sentence in its row."""
+    texts = table.frame.filter(list(_FLAGS)).fillna("")
+    said = [(label, header, text) for label, row in texts.iterrows() for header, text in row.items() if text]
+    if not said:
+        show(page, table)
+    elif len(said) > _MOST_LINES:  # a list would be harder to search than the rows
+        show_table(page, table, width="content")
+    else:
+        flags = pd.Series({label: _FLAGS[str(header)] for label, header, _ in reversed(said)})
+        flagged = replace(table, frame=table.frame.assign(Remark=flags.reindex(table.frame.index, fill_value="")))
+        show_table(page, flagged, column_order=[header for header in flagged.flat if header not in _FLAGS])
+        bullets(f"{label}: {text}" for label, _, text in said)
