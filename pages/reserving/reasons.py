@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pandas as pd
+import streamlit as st
 
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.exhibits import Table
@@ -18,12 +19,15 @@ def show_with_reasons(page: Page[ReservingAnalysis], table: Table) -> None:
     """The table's CSV keeps each sentence in its row."""
     texts = table.frame.filter(list(_FLAGS)).fillna("")
     said = [(label, header, text) for label, row in texts.iterrows() for header, text in row.items() if text]
+    lines = [f"{label}: {text}" for label, _, text in said]
     if not said:
         show(page, table)
-    elif len(said) > _MOST_LINES:  # a list would be harder to search than the rows
-        show_table(page, table, width="content")
+    elif len(said) > _MOST_LINES:  # so many stay in their rows too, where they can be sorted
+        show(page, table)
+        with st.expander(f"The {len(lines)} refusals and warnings in full"):
+            bullets(lines)
     else:
         flags = pd.Series({label: _FLAGS[str(header)] for label, header, _ in reversed(said)})
         flagged = replace(table, frame=table.frame.assign(Remark=flags.reindex(table.frame.index, fill_value="")))
         show_table(page, flagged, column_order=[header for header in flagged.flat if header not in _FLAGS])
-        bullets(f"{label}: {text}" for label, _, text in said)
+        bullets(lines)
