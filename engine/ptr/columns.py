@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Bools, Floats, Stamps
+from engine.arrays import Bools, Floats, Ints, Stamps
 from engine.errors import InputError, Serious, blaming
 from engine.prose import counted, listed, quoted
 from engine.tables.cells import cell_text
@@ -76,6 +76,20 @@ def identities(table: pd.DataFrame, name: str, *, blanks: bool = False) -> tuple
         return codes, found.astype("str")
     merged, texts = pd.factorize(pd.Index([cell_text(each) for each in found.tolist()], dtype="str"))
     return np.append(merged, -1)[codes], texts
+
+
+def cover_codes(lines: pd.DataFrame) -> tuple[Ints, pd.Index]:
+    """As `identities`, with "RC" and "rc" as one cover, under the spelling that comes first."""
+    codes, found = identities(lines, "cover")
+    merged = pd.factorize(found.str.strip().str.casefold())[0]
+    return merged[codes], found[np.unique(merged, return_index=True)[1]]
+
+
+def unmixed(column: pd.Series) -> pd.Series:
+    """A column that holds both numbers and text as text, so that 3 and "3" are one level."""
+    if column.dtype == object and pd.api.types.infer_dtype(column).startswith("mixed"):
+        return column.map(cell_text, na_action="ignore")
+    return column
 
 
 def bare(table: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.errors import InputError, Serious
 from engine.prose import listed, quoted
-from engine.ptr.columns import named, numbers, require
+from engine.ptr.columns import cover_codes, named, numbers, require
 from engine.ptr.schemas import EXPENSES
 from engine.tables.cells import cell_text
 from engine.tables.headers import fold, without_brackets
@@ -23,7 +23,10 @@ _PREFIXES = {
     "premium": re.compile(rf"(?:premiums?|primes?|pna){_END}|prem(?!i[eèus])[\W_]*", re.I),
 }
 _TOTAL = re.compile(r"(tot|totale?s?)(ht|ttc)?")
-_NO_COVER = re.compile(r"ttc|(acquise|earned|previous|precedente|lastyear).*")  # premiums of another kind
+_ANNUAL = re.compile(rf"(?:annuelles?|annual){_END}", re.I)
+_NO_COVER = re.compile(
+    r"ttc|annuelles?|annual|(acquise|earned|previous|precedente|lastyear).*"
+)  # premiums of another kind
 
 
 def amount_columns(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
@@ -33,9 +36,15 @@ def amount_columns(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
         text = without_brackets(str(header))
         for kind, prefix in _PREFIXES.items():
             if (start := prefix.match(text)) and not _is_wording(table[header]):
-                found[header] = kind, text[start.end() :] or SOLE_COVER
+                cover = text[start.end() :]
+                if annual := _ANNUAL.match(cover):
+                    cover = cover[annual.end() :] or cover
+                found[header] = kind, cover or SOLE_COVER
                 break
-    return found
+    if any(kind == "premium" and not _NO_COVER.fullmatch(fold(cover)) for kind, cover in found.values()):
+        return found
+    # Where no cover has a premium of its own, "prime_annuelle" is the policy's.
+    return {name: (kind, SOLE_COVER if _ANNUAL.fullmatch(cover) else cover) for name, (kind, cover) in found.items()}
 
 
 def _is_wording(column: pd.Series) -> bool:
@@ -173,4 +182,7 @@ def read_lines(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         book, warnings = with_premiums(table.drop(columns="ptr", errors="ignore"))
         return lines_of(book), warnings
     require(table, "premium", "ptr" if "ptr" in table else "pure_premium")
-    return table if "cover" in table else table.assign(cover=SOLE_COVER), []
+    if "cover" not in table:
+        return table.assign(cover=SOLE_COVER), []
+    codes, covers = cover_codes(table)
+    return table.assign(cover=covers[codes]), []

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints, divide
 from engine.errors import InputError
-from engine.ptr.columns import numbers, refuse, require
+from engine.ptr.columns import numbers, refuse, require, unmixed
 from engine.stats.glm.fitting import distinct
 from engine.stats.glm.levels import column_of
 from engine.tables.kinds import MISSING_LEVEL
@@ -53,7 +53,7 @@ def policy_codes(lines: pd.DataFrame) -> Ints:
     require(lines, "policy_id", "premium", "ptr")
     if lines.empty:
         raise InputError("There is no line to work on.")
-    codes = pd.factorize(lines["policy_id"])[0]
+    codes = pd.factorize(unmixed(lines["policy_id"]))[0]
     refuse(lines, "policy_id", codes < 0, "The value is blank")
     return codes
 
@@ -71,7 +71,7 @@ def by_policy(lines: pd.DataFrame) -> pd.DataFrame:
     """Each policy's first line, with the amounts of all its covers and its `result_band`."""
     policy = policy_codes(lines)
     sums: dict[str, Any] = {name: np.bincount(policy, lines[name]) for name in ("premium", "list_premium", "ptr")}
-    first = lines.iloc[np.unique(policy, return_index=True)[1]].reset_index(drop=True)
+    first = lines.iloc[_firsts(policy)].reset_index(drop=True)
     band = BAND_BOUNDS[result_bands(sums["premium"], sums["ptr"])]
     ratio = divide(sums["premium"], sums["ptr"])
     return first.assign(**sums, result=sums["premium"] - sums["ptr"], equilibrium_ratio=ratio, result_band=band)
@@ -104,8 +104,14 @@ def client_view(lines: pd.DataFrame, target_ratio: float = 1.0) -> tuple[pd.Data
     clients = monitor(known, ["client_id"]).table
     clients = clients.assign(room=(clients["premium"] - target_ratio * clients["ptr"]).clip(lower=0))
     policies = by_policy(known)
-    policies["client_result"] = clients["result"].reindex(policies["client_id"]).to_numpy()
+    policies["client_result"] = (
+        clients["result"].reindex(unmixed(known["client_id"]).iloc[_firsts(policy_codes(known))]).to_numpy()
+    )
     return clients, policies[policies["result"] * policies["client_result"] < 0]
+
+
+def _firsts(policy: Ints) -> Ints:
+    return np.unique(policy, return_index=True)[1]
 
 
 def _amounts(lines: pd.DataFrame) -> dict[str, Floats]:
@@ -128,7 +134,7 @@ def _levels(lines: pd.DataFrame, name: str, policy: Ints, amounts: dict[str, Flo
     if name == RESULT_BAND:
         bands = result_bands(np.bincount(policy, amounts["premium"]), np.bincount(policy, amounts["ptr"]))  # type: ignore[arg-type]
         return bands[policy], pd.Index(BAND_BOUNDS)
-    codes, found = pd.factorize(column_of(lines, name), sort=True)
+    codes, found = pd.factorize(unmixed(column_of(lines, name)), sort=True)
     levels = pd.Index(found.tolist())
     blank = np.append(np.asarray(levels.isin(["", MISSING_LEVEL])), True)[codes]
     if not blank.any():

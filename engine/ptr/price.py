@@ -11,7 +11,7 @@ from engine.arrays import Floats, Ints, divide
 from engine.checks import check_choice, check_number, finite
 from engine.errors import InputError, Serious
 from engine.prose import counted, listed, quoted
-from engine.ptr.columns import PerCover, identities, numbers, of_cover, refuse, require, stray_covers
+from engine.ptr.columns import PerCover, cover_codes, numbers, of_cover, refuse, require, stray_covers, unmixed
 from engine.ptr.schemas import EXPENSES
 
 Formula = Literal["percentage", "additive"]
@@ -123,9 +123,9 @@ def _read(lines: pd.DataFrame) -> tuple[Floats, Floats, Ints, list[str], int]:
     premium = numbers(lines, "premium")
     if not premium.sum() > 0:
         raise InputError("No line has a premium, so there is nothing to compare a price with.", column="premium")
-    policy, names = pd.factorize(lines["policy_id"])
+    policy, names = pd.factorize(unmixed(lines["policy_id"]))
     refuse(lines, "policy_id", policy < 0, "The value is blank")
-    cover, covers = identities(lines, "cover")
+    cover, covers = cover_codes(lines)
     keys = policy * len(covers) + cover
     if np.bincount(keys).max() > 1:
         repeated = pd.Series(keys).duplicated().to_numpy()

@@ -1,5 +1,7 @@
 """The Data tab: the files, their covers, the scope, and what became of every claim."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 import streamlit as st
 
@@ -27,7 +29,25 @@ def render(page: PtrPage) -> None:
             with guard(page):
                 views[view](page)
             return
+    elif page.analysis.origin() == "rating_table":
+        with guard(page):
+            _rated_book(page)
     tables_panel(page)
+
+
+def _rated_book(page: PtrPage) -> None:
+    """The choices on the policies that still apply when a rating table prices them."""
+    analysis = page.analysis
+    book = analysis.table("portfolio" if analysis.has("portfolio") else "policies")
+    with row():
+        _id_columns(page, book.columns)
+        if "bonus_malus" in book or analysis.assumptions.bonus_malus:
+            controls.control(page, "bonus_malus")
+
+
+def _id_columns(page: PtrPage, names: Iterable[str]) -> None:
+    offered = [name for name in names if name not in ("policy_id", "year", "start_date", "end_date", "exposure")]
+    assumption_ticks(page, "id_columns", offered, page.analysis.assumptions.id_columns, width=320)
 
 
 def offer_covers(page: PtrPage) -> None:
@@ -72,9 +92,8 @@ def _covers(page: PtrPage) -> None:
 
 def _scope(page: PtrPage) -> None:
     analysis, chosen = page.analysis, page.analysis.assumptions
-    shared = [name for name in analysis.table("policies") if name in analysis.table("claims") and name != "policy_id"]
     with row():
-        assumption_ticks(page, "id_columns", shared, chosen.id_columns, width=320)
+        _id_columns(page, [name for name in analysis.table("policies") if name in analysis.table("claims")])
 
         def write(study: Study, text: str) -> Study:
             return study.revise(as_of=text.strip() or None)

@@ -84,7 +84,7 @@ def _elasticities(page: PtrPage) -> None:
             others = [each for each in held if each[0] != name]
             return study.revise(elasticities=[*others, *((name, *each) for each in typed.dropna().to_numpy())])
 
-        grid(page, "elasticities", frame, {"Elasticity": Field("elasticity", "number", minimum=0)}, write)
+        grid(page, f"elasticities.{name}", frame, {"Elasticity": Field("elasticity", "number", minimum=0)}, write)
         caption("Blank takes the slider's value. Elasticities are assumed, not measured.")
     with right:
         show(page, steering.best_prices(analysis))

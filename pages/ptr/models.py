@@ -43,6 +43,8 @@ def render(page: PtrPage) -> None:
 
 def _factor_ticks(page: PtrPage, cover: str, part: Part, field: str, label: str, current: Any) -> None:
     def write(study: Study, names: tuple[str, ...]) -> Study:
+        # A pair leaves with either of its factors, since a quote has to ask for both.
+        names = tuple(name for name in names if set(name.split(CROSS)) <= set(names))
         return with_choice(study, cover, part, **{field: names}, **({"forced": ()} if field == "factors" else {}))
 
     ticks(page, f"model.{field}", label, page.analysis.candidates(), current, write)
@@ -72,10 +74,13 @@ def _stepwise(page: PtrPage, cover: str, part: Part) -> None:
         _factor_ticks(page, cover, part, "barred", "Bar", choice.barred)
         for name in ("criterion", "min_gain", "max_association"):
             controls.control(page, name, width=140)
-    steps = page.analysis.searched(cover, part)[1]
-    show(
-        page, "The factors are ticked by hand: press Stepwise under Factors." if steps is None else models.trials(steps)
-    )
+        controls.control(page, "select")
+    if (steps := page.analysis.searched(cover, part)[1]) is not None:
+        show(page, models.trials(steps))
+    elif choice.factors is None:
+        show(page, "The search is switched off, so every candidate is in the model.")
+    else:
+        show(page, "The factors are ticked by hand: press Stepwise under Factors.")
 
 
 def _groups(page: PtrPage, cover: str, part: Part) -> None:
@@ -98,7 +103,11 @@ def _groups(page: PtrPage, cover: str, part: Part) -> None:
             {"Level": levels, "Group": [choice.pooled.get(factor, {}).get(each, each) for each in levels]}
         )
         grid(
-            page, "groups", frame, {"Group": Field("group", "id")}, lambda s, t: write(s, dict(t.fillna("").to_numpy()))
+            page,
+            f"groups.{cover}.{part}.{factor}",
+            frame,
+            {"Group": Field("group", "id")},
+            lambda s, t: write(s, dict(t.fillna("").to_numpy())),
         )
     with right:
         if found := on_demand(page, "Group", analysis.grouping, cover, part, factor, ordered, tuple(apart)):
@@ -193,4 +202,11 @@ def _editor(page: PtrPage, cover: str, factor: str) -> None:
         return study.revise(relativities=[*(each for each in edits if each[:2] != (cover, factor)), *new])
 
     caption("Type over a relativity. The base then moves, so that the reference years keep their total cost.")
-    grid(page, "relativities", frame, {"Typed": Field("typed", "number", minimum=0.001)}, write, width=520)
+    grid(
+        page,
+        f"relativities.{cover}.{factor}",
+        frame,
+        {"Typed": Field("typed", "number", minimum=0.001)},
+        write,
+        width=520,
+    )

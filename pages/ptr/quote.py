@@ -60,6 +60,8 @@ def _prospect(page: PtrPage, covers: list[str]) -> tuple[pd.DataFrame, pd.DataFr
             }
             return pd.DataFrame(index=[0]), pd.DataFrame([pure])
         for name, levels in quote.choices(analysis.rating_tables()).items():
+            if name == "bonus_malus" and analysis.assumptions.bonus_malus:
+                continue  # typed below
             level = controls.view_choice(
                 page, f"quote.{name}", escaped(words(name)), list(levels), as_list=True, width=170
             )

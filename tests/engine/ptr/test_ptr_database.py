@@ -5,7 +5,7 @@ from pytest import approx
 
 from engine import InputError, Serious
 from engine.ptr import SCHEMAS, Loadings, build_database, price_portfolio, scope, screening, split, tariff
-from engine.ptr.covers import proposed_covers, read_lines
+from engine.ptr.covers import covers_of, proposed_covers, read_lines, with_premiums
 from engine.tables import apply_schema, read_table
 from sample_data.ptr import book, generate
 
@@ -84,6 +84,19 @@ def test_covers_are_proposed_and_wide_lines_read():
     wide = pd.DataFrame({"policy_id": [1, 2], "prime_RC": [30, 5], "prime_PJ": [10, 0], "pp_rc": 4, "capital_cost": 8})
     lines = read_lines(wide)[0]
     assert list(lines["capital_cost"]) == [6, 2, 8] and list(lines["pure_premium"].fillna(-1)) == [4, -1, 4]
+
+
+@pytest.mark.parametrize(
+    ("headers", "covers"),
+    [
+        (["prime_annuelle", "prime_RC"], ["RC"]),
+        (["prime_annuelle", "prime_ttc"], ["all"]),
+        (["Prime annuelle RC", "prime_annuelle_DTA"], ["RC", "DTA"]),
+    ],
+)
+def test_annual_is_no_cover(headers, covers):
+    book, warnings = with_premiums(pd.DataFrame([[500.0, 300.0]], columns=headers))
+    assert covers_of(book) == covers and len(warnings) == len(headers) - len(covers)
 
 
 def test_every_claim_of_the_sample_is_accounted_for(sample):

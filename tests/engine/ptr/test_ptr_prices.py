@@ -102,6 +102,16 @@ def test_segments_clients_and_stacked_measures():
     assert Renewal(lines, 1, 0).over_years([Measure(convergence=0.5)], 0.0)[2]["ratio"][0] == approx(1 - 0.45 / 4)
 
 
+def test_one_thing_spelt_two_ways_is_one():
+    lines = pd.DataFrame({"policy_id": [1, "1", 2], "zone": [3, "3", 3.0], "premium": 90, "ptr": 100})
+    assert monitor(lines, ["zone"]).table[["policies", "premium"]].to_numpy().tolist() == [[2, 270]]
+    lines = lines.assign(pure_premium=50)
+    with pytest.raises(InputError, match="duplicate"):
+        technical_price(lines.assign(cover=["RC", "rc", "RC"]), Loadings())
+    priced = technical_price(lines.assign(cover=["RC", "DTA", "rc"], premium=[60, 100, 40]), Loadings(fixed=10))
+    assert priced.lines["fixed"].tolist() == approx([5, 10, 5])
+
+
 def test_best_price():
     found = best_price(np.full(3, 800.0), np.array([1e3, 1e3, 2e3]), np.array([3, 0.5, 3]), 0.9, 0.5, 1)
     assert found == approx([1200, 1500, 2000 * 0.9 ** (1 / 3)])

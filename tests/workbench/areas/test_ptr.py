@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from engine import Serious
-from engine.ptr import Loadings, price_portfolio
+from engine.ptr import Loadings, apply_rating_table, price_portfolio
 from engine.tables import to_csv
 from sample_data.ptr import generate
 from workbench.areas.ptr import AREA, quoting
@@ -85,3 +85,20 @@ def test_covers_named_otherwise_are_flagged_and_matched(study):
     assert any(isinstance(each, Serious) and "BDG glass" in each for each in analysis.warnings())
     matched = renamed.revise(premium_covers=analysis.cover_proposal()).analyse(CACHE)
     assert matched.prices().ptr == approx(study.analyse(CACHE).prices().ptr)
+
+
+@pytest.mark.parametrize("factors", [["usage"], ["usage", "bonus_malus"]])
+def test_bonus_malus_multiplies_the_price_and_the_quote(factors):
+    policies = TABLES["policies"].assign(bonus_malus=lambda each: 50 + 25 * (pd.factorize(each["policy_id"])[0] % 4))
+    chosen = {"covers": ["RC"], "factors": factors, "select": False, "bonus_malus": True}
+    analysis = study_of(policies=policies, claims=TABLES["claims"]).revise(**chosen).analyse(CACHE)
+    rating, rows, lines = (
+        analysis.rating("RC"),
+        analysis.reference("RC"),
+        analysis.prices().lines.query("cover == 'RC'"),
+    )
+    assert set(lines["bonus_malus"]) == {0.5, 0.75, 1, 1.25}
+    assert (apply_rating_table(rating, rows) * rows["bonus_malus"]) @ rows["exposure"] == approx(rows["cost"].sum())
+    assert list(lines["pure_premium"]) == approx(list(apply_rating_table(rating, lines) * lines["bonus_malus"]))
+    for _, line in lines.groupby("bonus_malus"):
+        assert quoting.effects(analysis, line[:1], ["RC"])["RC"].prod() == approx(line["pure_premium"].iloc[0])

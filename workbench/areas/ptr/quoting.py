@@ -34,8 +34,9 @@ def effects(analysis: PtrAnalysis, prospect: pd.DataFrame, covers: list[str]) ->
     """By factor, from the base on, the prospect's relativity on each cover."""
     tables = analysis.rating_tables()
     found = pd.DataFrame({cover: quote.relativities(tables[cover], prospect) for cover in covers}).fillna(1.0)
-    if analysis.assumptions.bonus_malus:
-        found.loc["bonus_malus"] = float(np.mean(offsets(prospect, True)))
+    if analysis.assumptions.bonus_malus:  # it may be a factor too, whose relativity then corrects the offset
+        fitted = found.loc["bonus_malus"] if "bonus_malus" in found.index else 1.0
+        found.loc["bonus_malus"] = fitted * float(np.mean(offsets(prospect, True)))
     return found
 
 
@@ -89,7 +90,7 @@ def workbook(analysis: PtrAnalysis) -> bytes:
                 sheet.write_string(number, 1, BASE)
             else:
                 sides = (f"B{factors.index(side) + 2}" for side in name.split(CROSS) if side in factors)
-                sheet.write_formula(number, 1, "=" + f'&"{CROSS}"&'.join(sides))
+                sheet.write_formula(number, 1, "=" + f'&"{CROSS}"&'.join(sides), None, "")
         for column, (cover, rating) in enumerate(tables.items(), 2):
             own = lines[lines["cover"] == cover]
             _cover_column(

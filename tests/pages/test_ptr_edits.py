@@ -1,0 +1,132 @@
+"""The PTR page's grids and buttons write the study, and the prices follow."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import streamlit as st
+from pytest import approx
+
+from sample_data.ptr import generate
+from tests.pages.app import App
+from workbench.areas.ptr import AREA
+from workbench.study.sources import Source
+
+BOOK = {name: generate(2_500).tables[name] for name in ("policies", "claims")}
+CHOSEN = {"covers": ["RC"], "factors": ["usage", "zone", "licence_years"], "inflation": 0.03}
+
+
+@pytest.fixture
+def app(monkeypatch):
+    small = replace(AREA.samples["motor"], tables=lambda: BOOK, assumptions=CHOSEN)
+    monkeypatch.setitem(vars(AREA), "samples", {"edited": small})
+    return App("ptr")
+
+
+@pytest.fixture
+def edit(app, monkeypatch):
+    """AppTest cannot type into a grid, so the grid reports the cells by itself."""
+
+    def typing(grid, column, cells):
+        def editor(frame, *, key, on_change, **_):
+            if key.startswith(f"ptr.{grid}@"):
+                names = frame.iloc[:, 0].tolist()
+                rows = {names.index(name): {column: text} for name, text in cells.items()}
+                st.session_state[key] = {"edited_rows": rows, "added_rows": [], "deleted_rows": []}
+                on_change()
+
+        with monkeypatch.context() as patch:
+            patch.setattr(st, "data_editor", editor)
+            app.run()
+        return settled(app)
+
+    return typing
+
+
+def settled(app):
+    assert not app.at.error, app.said("error")
+    return app.workspace.analysis()
+
+
+def view(app, tab, name, **lists):
+    for key, value in {f"{tab.lower()}_view": name, **lists}.items():
+        app.at.session_state[f"ptr.{key}"] = value
+    return app.tab(tab)
+
+
+def relativities(table, factor):
+    return table[table["factor"] == factor].set_index("level")["relativity"]
+
+
+def test_models_are_edited(app, edit):
+    pairs = view(app, "Models", "Leaks", leak="Licence years").click("add_leak").widget("selectbox", "leak").options
+    pair = next(each for each in pairs if "usage" in each.lower() and "licence" in each.lower())
+    app.set("selectbox", "leak", pair).click("add_leak")
+    analysis = settled(app)
+    assert {"usage", "licence_years", pair.lower().replace("licence ", "licence_")} <= set(
+        analysis.fit("RC", "frequency").factors
+    )
+    assert not any("Unseen" in each for each in analysis.warnings())
+    assert app.tab("Quote").charts and settled(app)
+
+    view(app, "Models", "Groups", grouped="Usage")
+    analysis = edit("groups.RC.frequency.usage", "Group", {"Taxi": "People", "Private hire": "People"})
+    usage = relativities(analysis.fit("RC", "frequency").rating_table, "usage")
+    assert usage["Taxi"] == usage["Private hire"] != usage["Goods"]
+    app.set("selectbox", "grouped", "Licence years")
+    next(each for each in app.at.button if each.label == "Group").click()
+    app.run().click("use_groups")
+    pooled = settled(app).assumptions.choice("RC", "frequency").pooled
+    assert set(pooled) == {"usage", "licence_years"} and "(missing)" not in pooled["licence_years"]
+
+    view(app, "Models", "Rating table", rated="Usage")
+    analysis = edit("relativities.RC.usage", "Typed", {"Goods": "2,5"})
+    assert relativities(analysis.rating("RC"), "usage")["Goods"] == 2.5
+    assert edit("relativities.RC.usage", "Typed", {"Goods": None}).assumptions.relativities == ()
+
+    view(app, "Models", "Factors").widget("multiselect", "model.factors").unselect("licence_years")
+    assert not any("licence" in name for name in settled(app.run()).fit("RC", "frequency").factors)
+
+
+def test_measures_stack_and_the_other_grids_write(app, edit):
+    before = settled(app).prices().equilibrium_ratio
+    app.workspace.change(app.workspace.study.revise(rate_change=0.1))
+    view(app, "Measures", "Dislocation").click("stack")
+    assert settled(app).assumptions.rate_change == 0
+    app.set("select_slider", "rate_change.slider", "10%")
+    assert settled(app).outcome().equilibrium_ratio == approx(before * 1.21)
+    assert settled(app.click("unstack")).outcome().equilibrium_ratio == approx(before * 1.1)
+
+    app.workspace.change(app.workspace.study.revise(max_increase=0.5, inflation_basis="index"))
+    view(app, "Measures", "Elasticity", segment="Usage")
+    analysis = edit("elasticities.usage", "Elasticity", {"Taxi": "2"})
+    taxis = (analysis.policies()["usage"] == "Taxi").to_numpy()
+    assert analysis.outcome().by_policy["stay"].to_numpy() == approx(0.9 * 1.1 ** -np.where(taxis, 2, 0.5))
+
+    view(app, "Loadings", "Inflation")
+    assert edit("index", "Index", {str(year): "100" for year in range(2016, 2022)}).trend("RC") == approx(1.03)
+
+    view(app, "Data", "Covers")
+    analysis = edit("premium_covers", "Cover", {"VOL": None, "AST": "BDG"})
+    assert sorted(analysis.scoped().covers) == ["BDG", "DTA", "RC"]
+    assert "AST" not in set(edit("claim_covers", "Cover", {"AST": "BDG"}).joined().claims["cover"])
+
+
+def test_a_vehicle_joins_the_policy_number(app):
+    expected = settled(app).prices()
+    study = app.workspace.study
+    numbers = {name: number for number, name in enumerate(pd.unique(pd.concat(BOOK.values())["policy_id"]))}
+    for name, table in BOOK.items():
+        fleet, vehicle = divmod(table["policy_id"].map(numbers), 3)
+        study = study.with_table(name, Source.of_frame(f"{name}.csv", table.assign(policy_id=fleet, vehicle=vehicle)))
+    app.workspace.change(study.revise(**CHOSEN))
+    assert "overlap" in view(app, "Data", "Scope").said("error")
+    app.set("multiselect", "id_columns", ["vehicle"])
+    assert settled(app).prices().ptr == approx(expected.ptr)
+
+    rating = settled(app).rating("RC").assign(cover="RC")
+    study = app.workspace.study.with_table("rating_table", Source.of_frame("rates.csv", rating))
+    app.workspace.change(study.revise(source="rating_table", id_columns=()))
+    app.run().tab("Data").set("multiselect", "id_columns", ["vehicle"])
+    assert settled(app).prices().lines["pure_premium"].sum() == approx(expected.lines["pure_premium"].sum())
