@@ -82,7 +82,7 @@ def trials(steps: pd.DataFrame) -> Table:
 def grouping(found: Grouping, factor: str) -> list[Table]:
     fits = {"Apart": found.before, "Grouped": found.fit}
     before, after = (lines_of(fit.rating_table, factor).set_index("level") for fit in fits.values())
-    levels = before.join(after, rsuffix="_after")
+    levels = before.join(after.add_suffix("_after"))
     columns = {"relativity": "Relativity", "std_error": "Error", "group_after": "Group"}
     columns |= {"relativity_after": "Grouped relativity", "std_error_after": "Grouped error"}
     scores = pd.DataFrame({name: _scores(fit) for name, fit in fits.items()}).T.infer_objects().drop(columns="factors")
