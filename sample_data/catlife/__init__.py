@@ -6,6 +6,8 @@ from engine.checks import check_choice
 from sample_data import Sample
 from sample_data.catlife import cedants, world
 
+__all__ = ["generate"]
+
 SAMPLES = ("book", "french")
 
 

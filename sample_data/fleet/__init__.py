@@ -11,6 +11,8 @@ from engine.fleet.schemas import HEADS
 from engine.losses import GeneralizedPareto, Lognormal, Spliced
 from engine.losses.inputs import generator, whole
 
+__all__ = ["generate"]
+
 YEARS = np.arange(2019, 2025)
 FRENCH_HEADERS = {
     "contract_id": "Contrat",

@@ -21,7 +21,6 @@ from workbench.charts.theme import (
     Spec,
     axis,
     chart,
-    inert,
     label_axis,
 )
 from workbench.charts.traces import bars, rule
@@ -133,5 +132,5 @@ def waterfall(
     room = np.ptp(levels) or abs(levels[0]) or 1.0
     bottom = max(levels.min() - room, 0) if levels.min() >= 0 else levels.min() - 0.2 * room
     y = axis(y_title, range=[bottom, levels.max() + 0.2 * room], tickformat=".2~%" if show.percent else None)
-    ticks = ["<br>".join(map(inert, textwrap.wrap(label, 18))) for label in labels]
-    return chart(title, [trace], axis(tickvals=trace["x"], showgrid=False, zeroline=False) | {"ticktext": ticks}, y)
+    ticks = [textwrap.fill(label, 18) for label in labels]
+    return chart(title, [trace], axis(tickvals=trace["x"], ticktext=ticks, showgrid=False, zeroline=False), y)

@@ -82,8 +82,8 @@ def label_axis(title: str = "", **options: Any) -> Spec:
 
 
 def inert(text: str) -> str:
-    """Plotly obeys tags in titles, ticks and legends."""
-    return html.escape(text, quote=False)
+    """Plotly obeys tags in titles, ticks and legends. A newline is the one way to break a line."""
+    return html.escape(text, quote=False).replace("\n", "<br>")
 
 
 def ramp(count: int) -> list[str]:

@@ -30,7 +30,7 @@ def premiums(analysis: CatLifeAnalysis) -> go.Figure:
     layers = analysis.price().layers
     parts = analysis.by_layer(
         {"For claims": layers["pure_premium"], "For risk": layers["loaded_premium"] - layers["pure_premium"]}
-    ).rename(index=lambda name: name.replace(": ", "<br>"))
+    ).rename(index=lambda name: name.replace(": ", "\n"))
     return chart(
         "What each layer costs",
         stacked_bars(parts),
