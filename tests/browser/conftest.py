@@ -4,7 +4,7 @@ from tests.browser.driver import CHROMIUM, Server, Window, chromium
 from tests.needs import need
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")  # Playwright holds an event loop, which must not outlive the browser tests
 def browser():
     need(CHROMIUM, "Chromium is not on the PATH: install it, or set WORKBENCH_CHROMIUM")
     with chromium() as launched:
