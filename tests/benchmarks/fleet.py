@@ -37,7 +37,9 @@ def run():
 
     book = generate(n_contracts=330_000)
     work = partial(whole_review, book.contracts, book.claims)
-    yield within(f"Review of {described(book)}", cpu_seconds(work, 2), "the review above", usual, at_most=12)
+    large, peer = cpu_seconds(work, 2), cpu_seconds(partial(merge_and_group, book.contracts, book.claims), 2)
+    yield within(f"Review of {described(book)}", large, "the review above", usual, at_most=10)
+    yield within("The same", large, "pandas merge and group-by", peer, at_most=1.5)
     tracemalloc.start()
     work()
     tables = sum(table.memory_usage(deep=True).sum() for table in (book.contracts, book.claims))

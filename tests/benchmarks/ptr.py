@@ -1,8 +1,9 @@
 """The GLM solver beside glum, a repricing, and the memory of the largest fit."""
 
-import resource
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -56,4 +57,5 @@ def run():
 
 if __name__ == "__main__":
     assert fit_glm(synthetic(6_800_000), list(LEVELS), **MODEL).converged
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20))
+    # Linux's own figure for this process: getrusage would report the parent's peak, if that was higher.
+    print(int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 2**20)
