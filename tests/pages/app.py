@@ -1,5 +1,6 @@
 """The whole app under Streamlit's AppTest."""
 
+import re
 from importlib.resources import files
 
 from streamlit.testing.v1 import AppTest
@@ -21,7 +22,8 @@ class App:
         if getattr(self, "open_tab", None):  # AppTest does not send a tab's state back, as a browser does
             self.at.session_state[f"{self.area}_tab"] = self.open_tab
         self.at.run()
-        assert not self.at.exception, self.at.exception[0].stack_trace
+        for error in self.at.exception:
+            raise AssertionError("\n".join([error.message, *error.stack_trace]))
         assert self.at.title
         return self
 
@@ -33,9 +35,12 @@ class App:
         self.open_tab = title
         return self.run()
 
+    def has(self, kind, name):
+        return [each for each in getattr(self.at, kind) if name_of(each) == name]
+
     def widget(self, kind, name):
-        """By its key, without the area before it or the revision after it."""
-        return next(each for each in getattr(self.at, kind) if (each.key or "").split("@")[0] == f"{self.area}.{name}")
+        assert self.has(kind, name), f"no {kind} {name} on the screen"
+        return self.has(kind, name)[0]
 
     def set(self, kind, name, value):
         self.widget(kind, name).set_value(value)
@@ -64,6 +69,11 @@ class App:
 
     def said(self, kind):
         return " ".join(plain(each.value) for each in getattr(self.at, kind))
+
+
+def name_of(widget):
+    """Its key, without the area before it or the revision after it."""
+    return re.sub(r"^\w+\.|@\d+$", "", widget.key) if widget.key else widget.label
 
 
 def plain(markdown):
