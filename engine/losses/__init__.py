@@ -1,15 +1,23 @@
-"""Loss models: laws of amounts and counts, their fits, tail diagnostics, layers and annual loss distributions."""
+"""Loss models: laws of amounts and counts, their fits, tail diagnostics, layers and annual loss distributions.
+
+The names imported `as` themselves are for the other packages, and are not public.
+"""
 
 from engine.losses.annual.distribution import LossDistribution
-from engine.losses.annual.pricing import LayerPrice, compound, price_layer
-from engine.losses.fitting.counts import CountFit, fit_counts
-from engine.losses.fitting.goodness import GoodnessOfFit, goodness_of_fit
-from engine.losses.fitting.severity import SeverityFit, fit_law, fit_severity
-from engine.losses.laws.counts import Binomial, Counts, NegativeBinomial, Poisson
+from engine.losses.annual.pricing import LayerPrice as LayerPrice
+from engine.losses.annual.pricing import compound, price_layer
+from engine.losses.fitting.counts import fit_counts
+from engine.losses.fitting.goodness import GoodnessOfFit as GoodnessOfFit
+from engine.losses.fitting.goodness import goodness_of_fit
+from engine.losses.fitting.severity import SeverityFit as SeverityFit
+from engine.losses.fitting.severity import fit_law as fit_law
+from engine.losses.fitting.severity import fit_severity
+from engine.losses.laws.counts import Binomial, NegativeBinomial, Poisson
+from engine.losses.laws.counts import Counts as Counts
 from engine.losses.laws.derived import Capped, Spliced, Truncated
 from engine.losses.laws.discrete import Discrete
 from engine.losses.laws.ground_up import Gamma, LogGamma, Lognormal, Weibull
-from engine.losses.laws.severity import Severity
+from engine.losses.laws.severity import Severity as Severity
 from engine.losses.laws.tails import Exponential, ExponentialPareto, GeneralizedPareto, Pareto
 from engine.losses.layer import Layer
 from engine.losses.tail_plots import exponential_qq, moment_ratios, pareto_qq
@@ -18,31 +26,24 @@ from engine.losses.thresholds import gerstengarbe, hill, suggest_threshold, tail
 __all__ = [
     "Binomial",
     "Capped",
-    "CountFit",
-    "Counts",
     "Discrete",
     "Exponential",
     "ExponentialPareto",
     "Gamma",
     "GeneralizedPareto",
-    "GoodnessOfFit",
     "Layer",
-    "LayerPrice",
     "LogGamma",
     "Lognormal",
     "LossDistribution",
     "NegativeBinomial",
     "Pareto",
     "Poisson",
-    "Severity",
-    "SeverityFit",
     "Spliced",
     "Truncated",
     "Weibull",
     "compound",
     "exponential_qq",
     "fit_counts",
-    "fit_law",
     "fit_severity",
     "gerstengarbe",
     "goodness_of_fit",

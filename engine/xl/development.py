@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from engine.arrays import Bools, Floats, divide
 from engine.checks import check_choice, check_number
@@ -28,8 +27,10 @@ class Shift:
     @property
     def p_value(self) -> float:
         """Of the two-sample Kolmogorov-Smirnov test, once the first is scaled."""
+        from scipy.stats import ks_2samp  # slow to import, and no price needs it
+
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of its turn to the asymptotic law
-            return float(stats.ks_2samp(self.before * self.factor, self.after).pvalue)
+            return float(ks_2samp(self.before * self.factor, self.after).pvalue)
 
 
 def log_level(amounts: Floats) -> Floats:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 from scipy.optimize import brentq
 
 from engine.arrays import Floats, Ints
@@ -222,7 +222,7 @@ def _by_ranks(yearly: YearlyClaims) -> tuple[Floats, Floats, Floats]:
         ]
     )
     slope, error = _line(yearly.times, logs)
-    half = stats.t.ppf(0.975, len(logs) - 2) * error
+    half = special.stdtrit(len(logs) - 2, 0.975) * error
     return slope + half * np.array([0, -1, 1]), np.exp(logs), np.exp(logs.mean() + slope * yearly.times)
 
 

@@ -11,7 +11,6 @@ from engine.losses.annual import moments
 from engine.losses.annual.distribution import LossDistribution
 from engine.losses.annual.grids import Grids, Refined
 from engine.losses.annual.lattice import SAME
-from engine.losses.laws.counts import Binomial
 
 _TAIL_TARGET = 2e-3
 _PROBABILITY_TARGET = 4e-3
@@ -75,8 +74,7 @@ class GriddedLosses(LossDistribution):
         return np.array([self._tail(level).answer[1] for level in levels])
 
     def _largest(self) -> float:
-        counts = self._claims.counts
-        return float(self._layer.per_year(self._claims.top * (counts.n if isinstance(counts, Binomial) else math.inf)))
+        return float(self._layer.per_year(self._claims.top * self._claims.counts.largest))
 
     def _span_over(self, total: float) -> float:
         """Spans come from a ladder, so that neighbouring queries share their grids."""

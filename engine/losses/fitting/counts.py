@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 from scipy.optimize import brentq
 
 from engine.arrays import Floats
 from engine.checks import check_choice
 from engine.errors import InputError
 from engine.losses.inputs import as_amounts, check_length, refuse_any
-from engine.losses.laws.counts import Counts, NegativeBinomial, Poisson
+from engine.losses.laws.counts import Counts, NegativeBinomial, Poisson, count_cdf, count_log_pmf
 
 _LEAST_EXPECTED = 5
 _LARGEST_SIZE = 1e7
@@ -51,18 +51,16 @@ def fit_counts(counts: ArrayLike, family: str, *, exposure: ArrayLike | None = N
             rate, size = _negative_binomial(observed, volumes)
         if math.isinf(size):
             warnings.append("The counts vary no more than Poisson counts do, so a Poisson law is fitted instead.")
-    variance = rate + rate**2 / size
-    law = NegativeBinomial(rate, variance) if variance > rate else Poisson(rate)
     fitted = 1 if math.isinf(size) else 2
-    loglik = float(_laws(rate * volumes, size).logpmf(observed).sum())
+    loglik = float(count_log_pmf(observed, rate * volumes, size).sum())
     classes = _classes(observed, rate * volumes, size)
     p_value = math.nan
     if (freedom := len(classes) - 1 - fitted) > 0:
         statistic = ((classes["observed"] - classes["expected"]) ** 2 / classes["expected"]).sum()
-        p_value = float(stats.chi2.sf(statistic, freedom))
+        p_value = float(special.chdtrc(freedom, statistic))
     else:
         warnings.append("There are too few counts for a chi-square test, so it has no p-value.")
-    return CountFit(law, loglik, 2 * fitted - 2 * loglik, dispersion, p_value, classes, tuple(warnings))
+    return CountFit(_law(rate, size), loglik, 2 * fitted - 2 * loglik, dispersion, p_value, classes, tuple(warnings))
 
 
 def _checked(counts: ArrayLike, exposure: ArrayLike | None, needed: int) -> tuple[Floats, Floats]:
@@ -78,8 +76,9 @@ def _checked(counts: ArrayLike, exposure: ArrayLike | None, needed: int) -> tupl
     return observed, volumes
 
 
-def _laws(means: Floats, size: float) -> "stats.rv_discrete":
-    return stats.poisson(means) if math.isinf(size) else stats.nbinom(size, size / (size + means))
+def _law(mean: float, size: float) -> Counts:
+    variance = mean + mean**2 / size
+    return NegativeBinomial(mean, variance) if variance > mean else Poisson(mean)
 
 
 def _negative_binomial(observed: Floats, volumes: Floats) -> tuple[float, float]:
@@ -116,12 +115,11 @@ def _digamma_step(size: float, counts: Floats) -> Floats:
 def _classes(observed: Floats, means: Floats, size: float) -> pd.DataFrame:
     """Classes of counts, merged upwards until each expects 5. What is left at the top joins the last one."""
     distinct, weights = np.unique(means, return_counts=True)
-    laws = _laws(distinct, size)
-    top = float(_laws(distinct[-1:], size).isf(1 / (observed.size + 1))[0]) + 1 if means.any() else 0
-    bottom = max(float(_laws(distinct[:1], size).ppf(1 / (observed.size + 1))[0]), 0) if means.any() else 0
+    rare = 1 / (observed.size + 1)
+    bottom, top = _law(distinct[0], size).ppf(rare), _law(distinct[-1], size).ppf(1 - rare) + 1
     starts, passed = [0], [0.0]
     for count in np.unique(np.linspace(bottom, top, _MOST_CLASSES).astype(int)):
-        expected = float(weights @ laws.cdf(count))
+        expected = float(weights @ count_cdf(count, distinct, size))
         if observed.size - expected < _LEAST_EXPECTED:
             break
         if expected - passed[-1] >= _LEAST_EXPECTED:

@@ -1,17 +1,34 @@
-"""Laws of the number of claims in a year: Panjer's class."""
+"""Laws of the number of claims in a year: Panjer's class.
 
+They rest on scipy.special alone: importing scipy.stats would delay the first price of every page.
+"""
+
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints
 from engine.checks import check_number
 from engine.errors import InputError
 from engine.losses.inputs import Values, as_numbers, generator, plain, settle, whole
+
+
+def count_log_pmf(k: Floats, mean: float | Floats, size: float) -> Values:
+    """Of a negative binomial count, or of a Poisson one if `size` is infinite."""
+    if math.isinf(size):
+        return special.xlogy(k, mean) - mean - special.gammaln(k + 1)
+    ways = -special.betaln(size, k + 1) - np.log(size + k)
+    return ways - size * np.log1p(mean / size) + special.xlogy(k, mean / (size + mean))
+
+
+def count_cdf(k: float | Floats, mean: float | Floats, size: float) -> Values:
+    """Likewise."""
+    return special.pdtr(k, mean) if math.isinf(size) else special.betaincc(k + 1, size, mean / (size + mean))
 
 
 class Counts(ABC):
@@ -25,27 +42,39 @@ class Counts(ABC):
         @property
         def variance(self) -> float: ...
 
+    @property
+    def largest(self) -> float:
+        """Where the law ends."""
+        return math.inf if self.mean else 0.0
+
     def pmf(self, k: ArrayLike) -> Values:
-        family, parameters = self._in_scipy()
         counts = as_numbers(k, "k")
-        return plain(family.pmf(np.where(np.isinf(counts), -1, counts), *parameters))
+        possible = np.isfinite(counts) & (counts >= 0) & (counts <= self.largest) & (counts == np.floor(counts))
+        return plain(np.where(possible, np.exp(self._log_pmf(np.where(possible, counts, 0))), 0.0))
 
     def cdf(self, k: ArrayLike) -> Values:
-        family, parameters = self._in_scipy()
-        return plain(family.cdf(as_numbers(k, "k"), *parameters))
+        counts = np.floor(as_numbers(k, "k"))
+        inside = (counts >= 0) & (counts < self.largest)
+        return plain(np.where(inside, self._cdf(np.where(inside, counts, 0)), counts >= 0))
 
     def ppf(self, p: ArrayLike) -> Values:
-        family, parameters = self._in_scipy()
+        """The least count whose cdf reaches p, by bisection."""
         levels = as_numbers(p, "p", minimum=0, maximum=1)
-        return plain(np.maximum(family.ppf(levels, *parameters), 0) if self.mean else np.zeros(levels.shape))
+        short, enough = np.full(levels.shape, -1.0), np.full(levels.shape, float(math.ceil(self.mean) + 1))
+        while np.any(low := (self.cdf(enough) < levels) & (levels < 1)):
+            enough = np.where(low, 2 * enough, enough)
+        for _ in range(int(enough.max(initial=1)).bit_length()):
+            middle = np.ceil((short + enough) / 2)
+            reached = self.cdf(middle) >= levels
+            short, enough = np.where(reached, short, middle), np.where(reached, middle, enough)
+        return plain(np.where(levels < 1, enough, self.largest))
 
     def pgf(self, z: ArrayLike) -> Values:
         """E z^N, for real or complex z."""
         return plain(np.exp(self.log_pgf(z)))
 
     def sample(self, n: int, *, seed: int | np.random.Generator = 0) -> Ints:
-        family, parameters = self._in_scipy()
-        return np.asarray(family.rvs(*parameters, size=whole(n, "n"), random_state=generator(seed)), np.int64)
+        return np.asarray(self._draw(whole(n, "n"), generator(seed)), np.int64)
 
     def thinned(self, probability: float) -> "Counts":
         """The count of the claims that are left when each is kept with this probability."""
@@ -62,7 +91,13 @@ class Counts(ABC):
     def _thinned(self, probability: float) -> "Counts": ...
 
     @abstractmethod
-    def _in_scipy(self) -> tuple[Any, tuple[float, ...]]: ...
+    def _log_pmf(self, k: Floats) -> Values: ...
+
+    @abstractmethod
+    def _cdf(self, k: Floats) -> Values: ...
+
+    @abstractmethod
+    def _draw(self, n: int, rng: np.random.Generator) -> Values: ...
 
 
 @dataclass(frozen=True)
@@ -85,8 +120,14 @@ class Poisson(Counts):
     def _thinned(self, probability: float) -> Counts:
         return Poisson(probability * self.mean)
 
-    def _in_scipy(self) -> tuple[Any, tuple[float, ...]]:
-        return stats.poisson, (self.mean,)
+    def _log_pmf(self, k: Floats) -> Values:
+        return count_log_pmf(k, self.mean, math.inf)
+
+    def _cdf(self, k: Floats) -> Values:
+        return count_cdf(k, self.mean, math.inf)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Values:
+        return rng.poisson(self.mean, n)
 
 
 @dataclass(frozen=True)
@@ -125,10 +166,16 @@ class NegativeBinomial(Counts):
         variance = mean + probability**2 * (self.variance - self.mean)
         return NegativeBinomial(mean, variance) if variance > mean else Poisson(mean)
 
-    def _in_scipy(self) -> tuple[Any, tuple[float, ...]]:
+    def _log_pmf(self, k: Floats) -> Values:
+        return count_log_pmf(k, self.mean, self.size)
+
+    def _cdf(self, k: Floats) -> Values:
+        return count_cdf(k, self.mean, self.size)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Values:
         if self._overdispersion < 1e-8:  # mean/variance has lost more digits than the Poisson limit does
-            return stats.poisson, (self.mean,)
-        return stats.nbinom, (self.size, self.mean / self.variance)
+            return rng.poisson(self.mean, n)
+        return rng.negative_binomial(self.size, self.mean / self.variance, n)
 
 
 @dataclass(frozen=True)
@@ -148,6 +195,10 @@ class Binomial(Counts):
     def variance(self) -> float:
         return self.mean * (1 - self.p)
 
+    @property
+    def largest(self) -> float:
+        return float(self.n) if self.p else 0.0
+
     def pgf(self, z: ArrayLike) -> Values:
         return plain((1 - self.p + self.p * np.asarray(z)) ** self.n)
 
@@ -161,5 +212,12 @@ class Binomial(Counts):
     def _thinned(self, probability: float) -> Counts:
         return Binomial(self.n, probability * self.p)
 
-    def _in_scipy(self) -> tuple[Any, tuple[float, ...]]:
-        return stats.binom, (self.n, self.p)
+    def _log_pmf(self, k: Floats) -> Values:
+        ways = -special.betaln(self.n - k + 1, k + 1) - math.log(self.n + 1)
+        return ways + special.xlogy(k, self.p) + special.xlog1py(self.n - k, -self.p)
+
+    def _cdf(self, k: Floats) -> Values:
+        return special.betaincc(k + 1, self.n - k, self.p)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Values:
+        return rng.binomial(self.n, self.p, n)

@@ -91,6 +91,9 @@ class Discrete(Severity):
     def _square_by_quadrature(self, bottom: float, top: float) -> float:
         return float(self.probabilities @ np.maximum(np.minimum(self.values, top) - bottom, 0) ** 2)
 
+    def _excess_square(self, start: float) -> float:
+        return self._square_by_quadrature(start, self.largest)
+
     def _kinks(self) -> Floats:
         return self._steps[0]
 

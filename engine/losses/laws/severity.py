@@ -120,9 +120,9 @@ class Severity(ABC):
     @abstractmethod
     def _sf_integral(self, bottom: Floats, top: Floats) -> Floats: ...
 
+    @abstractmethod
     def _excess_square(self, start: float) -> float:
-        """E (X - start)+^2, from the last kink on. Laws that end have no need of it."""
-        raise NotImplementedError
+        """E (X - start)+^2, for a start at or beyond the last kink."""
 
     def _sf(self, x: Floats) -> Floats:
         return np.exp(self._log_sf(x))

@@ -199,3 +199,23 @@ def test_count_laws(law, peer):
         assert law.thinned(0.2).pgf(z) == approx(law.pgf(0.8 + 0.2 * z))
     assert law.sample(20_000).mean() == approx(3, rel=0.03)
     assert law.thinned(0).pmf(0) == 1
+
+
+@pytest.mark.parametrize(
+    ("law", "peer"),
+    [
+        (Poisson(1e-4), stats.poisson(1e-4)),
+        (Poisson(1e5), stats.poisson(1e5)),
+        (NegativeBinomial(0.01, 5), stats.nbinom(1e-4 / 4.99, 0.002)),
+        (NegativeBinomial(1e5, 1e9), stats.nbinom(1e10 / (1e9 - 1e5), 1e-4)),
+        (NegativeBinomial(20, 20 + 1e-11), stats.poisson(20)),
+        (Binomial(10**6, 1e-5), stats.binom(10**6, 1e-5)),
+        (Binomial(7, 1), stats.binom(7, 1)),
+    ],
+)
+def test_count_laws_at_awkward_parameters(law, peer):
+    levels = [1e-9, 0.01, 0.5, 0.995, 1 - 1e-7]
+    k = peer.ppf(levels)
+    assert law.ppf(levels).tolist() == k.tolist() and law.ppf(1) == peer.ppf(1)
+    assert law.pmf(k) == approx(peer.pmf(k), rel=1e-8) and law.cdf(k + 0.5) == approx(peer.cdf(k), rel=1e-8)
+    assert law.pmf([-1, 0.5, INF]).tolist() == [0, 0, 0] and law.cdf([-INF, -1, INF]).tolist() == [0, 0, 1]

@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -226,3 +228,8 @@ def test_the_tail_is_read_from_the_claims():
         amounts = 1 + stats.genpareto(shape).ppf((np.arange(600) + 0.5) / 600)
         experience = list_a(pd.DataFrame({"accident_year": 2022, "incurred": amounts}))
         assert domain_of_attraction(fit_model(experience, "gpd"))[0] == domain
+
+
+def test_a_price_waits_for_no_slow_import():
+    check = "import sys, engine.xl; sys.exit(bool({'scipy.stats', 'statsmodels'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
