@@ -1,4 +1,8 @@
-"""Claims reserving on run-off triangles: methods, their errors, tests and back-tests, and the capital they cost."""
+"""Claims reserving on run-off triangles: methods, their errors, tests and back-tests, and the capital they cost.
+
+Other areas import this package for its chain ladder alone, so it loads nothing slow: its modules `import scipy`, whose
+subpackages load at their first use, and import statsmodels inside the functions that need it.
+"""
 
 from engine.reserving.capital.standard_formula import Capital, standard_formula
 from engine.reserving.capital.undertaking import Usp, usp

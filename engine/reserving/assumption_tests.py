@@ -1,58 +1,50 @@
 """Six tests of what the chain ladder assumes. Each gives its statistic and two-sided p-value, or None."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 import pandas as pd
-from scipy import stats
-from statsmodels.regression.linear_model import WLS
+import scipy
+from scipy.special import binom, chdtrc, ndtr
 
 from engine.arrays import Floats, Ints
 from engine.reserving.factors import LinkRatios
+from engine.reserving.lines import least_squares_lines, student_p
 
 Outcome = tuple[float, float] | None
+
 _LEAST_RESIDUALS = 5
-
-
-def step_regressions(links: LinkRatios, *, weighted: bool) -> Iterator[tuple[int, float, Any]]:
-    """Per step, the fit of the increment on 1 and the amount before, in units of the step's mean amount."""
-    for step in np.flatnonzero(links.counts >= 3):
-        used = links.used[:, step]
-        unit = links.before[used, step].mean()
-        before, after = links.before[used, step] / unit, links.after[used, step] / unit
-        if np.ptp(before) > 1e-9:
-            design = np.column_stack([np.ones(len(before)), before])
-            fit = WLS(after - before, design, 1 / before if weighted else 1.0, hasconst=True).fit()
-            if fit.scale > 1e-22:  # an exact line leaves nothing to test
-                yield int(step), unit, fit
+_SHAPIRO_LIMIT = 5_000
 
 
 def intercept(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
     """Fisher's combination of the t-tests that each step's weighted line goes through the origin."""
-    p_values = [max(fit.pvalues[0], 1e-300) for *_, fit in step_regressions(links, weighted=True)]
-    return _outcome(stats.combine_pvalues(p_values)) if p_values else None
+    lines = least_squares_lines(links, weighted=True)
+    if not (tested := lines.testable).any():
+        return None
+    p_values = student_p(lines.intercepts[tested] / lines.intercept_errors[tested], lines.freedom[tested])
+    statistic = float(-2 * np.log(np.maximum(p_values, 1e-300)).sum())
+    return statistic, float(chdtrc(2 * len(p_values), statistic))
 
 
 def variance(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
     """Spearman's correlation of a residual's size with the rank of its amount within the step."""
-    sizes = residuals["residual"].abs().round(12)
-    if len(sizes) < _LEAST_RESIDUALS or min(sizes.nunique(), residuals["size_rank"].nunique()) < 2:
+    pairs = np.column_stack([np.abs(residuals["residual"].to_numpy()).round(12), residuals["size_rank"]])
+    if len(pairs) < _LEAST_RESIDUALS or not np.ptp(pairs, axis=0).all():
         return None
-    return _outcome(stats.spearmanr(sizes, residuals["size_rank"]))
+    rho, freedom = _spearman(pairs), len(pairs) - 2
+    return rho, float(student_p(rho * np.sqrt(freedom / max(1 - rho**2, 1e-300)), freedom))
 
 
 def stability(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
     """The t of the residuals' slope on the origin, centred within each step."""
-    offsets = residuals["origin_offset"]
-    x = (offsets - offsets.groupby(residuals["step"]).transform("mean")).to_numpy()
-    y = residuals["residual"].to_numpy()
-    freedom = len(x) - residuals["step"].nunique() - 1
+    offsets, steps, y = (residuals[name].to_numpy() for name in ("origin_offset", "step", "residual"))
+    counts = np.bincount(steps)
+    freedom = len(y) - np.count_nonzero(counts) - 1
     if freedom < 2:
         return None
+    x = offsets - np.bincount(steps, offsets)[steps] / counts[steps]
     slope = x @ y / (x @ x)
     t = slope / np.sqrt(max(((y - slope * x) ** 2).sum(), 1e-24) / freedom / (x @ x))
-    return float(t), float(2 * stats.t.sf(abs(t), freedom))
+    return float(t), float(student_p(t, freedom))
 
 
 def correlation(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
@@ -62,7 +54,7 @@ def correlation(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
     for step in range(1, ratios.shape[1]):
         pair = ratios[links.used[:, step - 1] & links.used[:, step], step - 1 : step + 1]
         if len(pair) >= 2 and np.ptp(pair, axis=0).min() > 0:
-            correlations.append(np.corrcoef(stats.rankdata(pair, axis=0).T)[0, 1])
+            correlations.append(_spearman(pair))
             weights.append(len(pair) - 1)
     if sum(weights) < 2:
         return None
@@ -76,7 +68,7 @@ def calendar(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
     count = (small + large)[small + large >= 2]
     if not count.size:
         return None
-    central = stats.binom.pmf((count - 1) // 2, count - 1, 0.5) / 2
+    central = binom(count - 1, (count - 1) // 2) / 2.0**count
     mean = count / 2 - central * count
     spread = count * (count - 1) / 4 - central * count * (count - 1) + mean - mean**2
     z = float(np.minimum(small, large).sum())
@@ -86,7 +78,10 @@ def calendar(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
 def normality(links: LinkRatios, residuals: pd.DataFrame) -> Outcome:
     """Shapiro-Wilk, whose p-value holds up to 5,000 values: beyond, the residuals are thinned evenly."""
     values = residuals["residual"].to_numpy()
-    return _outcome(stats.shapiro(values[:: 1 + len(values) // 5_000])) if len(values) >= _LEAST_RESIDUALS else None
+    if len(values) < _LEAST_RESIDUALS:
+        return None
+    found = scipy.stats.shapiro(values[:: 1 + len(values) // _SHAPIRO_LIMIT])
+    return float(found.statistic), float(found.pvalue)
 
 
 def _diagonal_counts(links: LinkRatios) -> tuple[Ints, Ints]:
@@ -104,11 +99,18 @@ def _comparable_ratios(links: LinkRatios) -> Floats:
 
 
 def _normal_p(z: float) -> float:
-    return float(2 * stats.norm.sf(abs(z)))
+    return float(2 * ndtr(-abs(z)))
 
 
-def _outcome(result: Any) -> Outcome:
-    return float(result.statistic), float(result.pvalue)
+def _spearman(pairs: Floats) -> float:
+    x, y = (_mid_ranks(column) - (len(pairs) + 1) / 2 for column in pairs.T)
+    return float(x @ y / np.sqrt((x @ x) * (y @ y)))
+
+
+def _mid_ranks(values: Floats) -> Floats:
+    """From 1, ties sharing their mean rank."""
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1) / 2
 
 
 TESTS = {test.__name__: test for test in (intercept, variance, stability, correlation, calendar, normality)}

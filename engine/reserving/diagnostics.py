@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import ndtri
 
 from engine.arrays import divide
 from engine.checks import check_number, finite
 from engine.prose import listed
-from engine.reserving.assumption_tests import TESTS, step_regressions
+from engine.reserving.assumption_tests import TESTS
 from engine.reserving.factors import Exclusions, LinkRatios, link_ratios
+from engine.reserving.lines import least_squares_lines, student_p
 from engine.reserving.mack_error import outlier_warnings
 from engine.reserving.triangles import Triangle
 
 _FEW_RESIDUALS = 100
-_REGRESSION_COLUMNS = [f"{term}{part}" for term in ("intercept", "slope") for part in ("", "_se", "_t", "_p")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +31,18 @@ class Diagnostics:
     @cached_property
     def regressions(self) -> pd.DataFrame:
         """Per step, the unweighted line of the increment on the amount before it."""
-        rows = {
-            step: np.column_stack([fit.params * [unit, 1], fit.bse * [unit, 1], fit.tvalues, fit.pvalues]).ravel()
-            for step, unit, fit in step_regressions(self.links, weighted=False)
+        lines = least_squares_lines(self.links)
+        steps = np.flatnonzero(lines.testable)
+        terms = {
+            "intercept": (lines.intercepts, lines.intercept_errors),
+            "slope": (lines.slopes - 1, lines.slope_errors),
         }
-        return pd.DataFrame(list(rows.values()), pd.Index(rows, name="step"), _REGRESSION_COLUMNS, float)
+        columns = {}
+        for term, (estimates, errors) in terms.items():
+            t = estimates[steps] / errors[steps]
+            columns[term], columns[f"{term}_se"] = estimates[steps], errors[steps]
+            columns[f"{term}_t"], columns[f"{term}_p"] = t, student_p(t, lines.freedom[steps])
+        return pd.DataFrame(columns, pd.Index(steps, name="step"))
 
     def correlations(self, *, of_increments: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Pearson's correlation of every two steps' ratios (or ages' increments), and its p-value."""
@@ -45,7 +52,7 @@ class Diagnostics:
         freedom = known.T @ known - 2
         rho = pd.DataFrame(cells).corr(min_periods=3).clip(-1, 1)
         t = np.abs(rho.to_numpy()) * np.sqrt(divide(np.maximum(freedom, 0), 1 - rho.to_numpy() ** 2, otherwise=np.inf))
-        return rho, pd.DataFrame(2 * stats.t.sf(t, freedom))
+        return rho, pd.DataFrame(student_p(t, freedom))
 
 
 @finite
@@ -73,7 +80,7 @@ def _residual_table(links: LinkRatios) -> pd.DataFrame:
     rows, steps = np.nonzero(known)
     ranks = pd.DataFrame(np.where(known, links.before, np.nan)).rank().to_numpy()
     residuals = links.residuals[known]
-    positions = (stats.rankdata(residuals, method="ordinal") - 0.5) / max(len(residuals), 1)
+    positions = (residuals.argsort(kind="stable").argsort() + 0.5) / max(len(residuals), 1)
     return pd.DataFrame(
         {
             "origin": tri.index[rows],
@@ -84,6 +91,6 @@ def _residual_table(links: LinkRatios) -> pd.DataFrame:
             "size_rank": (ranks[known] - 0.5) / links.counts[steps],
             "ratio": links.ratios[known],
             "residual": residuals,
-            "normal_score": stats.norm.ppf(positions),
+            "normal_score": ndtri(positions),
         }
     )

@@ -1,10 +1,16 @@
 """Development along a straight line at each step: C(j+1) = intercept + slope C(j)."""
 
-import numpy as np
+from dataclasses import dataclass
 
-from engine.arrays import Floats, divide
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
+
+from engine.arrays import Bools, Floats, divide
 from engine.reserving.factors import LinkRatios
 from engine.reserving.triangles import Triangle
+
+_EXACT = 1e-11  # errors under this share of the amounts are floating-point noise
 
 
 def develop(tri: Triangle, slopes: Floats, intercepts: Floats | float = 0.0) -> Floats:
@@ -26,12 +32,47 @@ def still_to_develop(tri: Triangle, square: Floats) -> Floats:
     return np.where(tri.future[:, 1:], square[:, :-1], 0.0)
 
 
-def least_squares_lines(links: LinkRatios) -> tuple[Floats, Floats, Floats]:
-    """By step: intercept, slope, and the sum of squares of C(j) about its mean. NaN where C(j) has no spread."""
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """By step, the least-squares line of C(j+1) on C(j), and its errors. NaN where the ratios do not fix them."""
+
+    intercepts: Floats
+    slopes: Floats
+    spread: Floats  # the weighted sum of squares of C(j) about its mean; 0 where there is no line
+    intercept_errors: Floats
+    slope_errors: Floats
+    freedom: Floats
+
+    @property
+    def testable(self) -> Bools:
+        """An exact line leaves nothing to test."""
+        return self.slope_errors > 0
+
+
+def least_squares_lines(links: LinkRatios, *, weighted: bool = False) -> Lines:
+    """`weighted` takes the weights 1 / C(j), which are Mack's."""
     x, y = (np.where(links.used, cells, 0.0) for cells in (links.before, links.after))
-    x_mean, y_mean = (divide(cells.sum(axis=0), links.counts, otherwise=0.0) for cells in (x, y))
-    centred = (x - x_mean) * links.used
-    spread = (centred**2).sum(axis=0)
-    spread[spread <= 1e-20 * (x**2).sum(axis=0)] = 0.0
-    slopes = divide((centred * (y - y_mean)).sum(axis=0), spread)
-    return y_mean - slopes * x_mean, slopes, spread
+    weights = divide(1.0, x, otherwise=0.0) if weighted else links.used * 1.0
+    total = weights.sum(axis=0)
+    x_mean, y_mean = (divide((weights * cells).sum(axis=0), total, otherwise=0.0) for cells in (x, y))
+    x_gaps, y_gaps = (x - x_mean) * links.used, (y - y_mean) * links.used
+    spread = (weights * x_gaps**2).sum(axis=0)
+    spread[spread <= 1e-20 * (weights * x**2).sum(axis=0)] = 0.0
+    slopes = divide((weights * x_gaps * y_gaps).sum(axis=0), spread)
+    freedom = links.counts - 2
+    variances = divide((weights * (y_gaps - slopes * x_gaps) ** 2).sum(axis=0), freedom)
+    variances[variances <= _EXACT**2 * divide((weights * x**2).sum(axis=0), links.counts)] = 0.0
+    intercept_variances = variances * (divide(1.0, total) + divide(x_mean**2, spread))
+    return Lines(
+        y_mean - slopes * x_mean,
+        slopes,
+        spread,
+        np.sqrt(intercept_variances),
+        np.sqrt(divide(variances, spread)),
+        freedom,
+    )
+
+
+def student_p(t: ArrayLike, freedom: ArrayLike) -> Floats:
+    """The two-sided p-value of a t statistic."""
+    return np.asarray(2 * stdtr(freedom, -np.abs(t)))

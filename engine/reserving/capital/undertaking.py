@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
+import scipy
 
 from engine.arrays import Floats
 from engine.checks import check_number, finite
@@ -122,7 +122,5 @@ def _lognormal_sigma(opening: Floats, closing: Floats) -> float:
 
     starts = [(mix, np.log(logs.std()) + shift) for mix in (0, 0.5, 1) for shift in (-1, 0.5)]
     options = {"bounds": [(0, 1), (-25, 5)], "tol": 1e-13}
-    best = min(
-        (minimize(lambda guess: fitted(*guess)[0], start, **options) for start in starts), key=lambda fit: fit.fun
-    )
-    return float(fitted(*best.x)[1])
+    fits = [scipy.optimize.minimize(lambda guess: fitted(*guess)[0], start, **options) for start in starts]
+    return float(fitted(*min(fits, key=lambda fit: fit.fun).x)[1])

@@ -1,7 +1,7 @@
 """The London chain and the London pivot (Benjamin and Eagles, 1986): link lines that need not pass through 0."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from engine.arrays import Floats, divide
 from engine.checks import finite
@@ -21,12 +21,11 @@ def london_chain(
     """Least squares C(j+1) = a(j) + f(j) C(j) at each step. A step that fixes no line keeps its volume factor."""
     links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
     warnings = [*tri.warnings, *ratioless_warnings(links)]
-    intercepts, slopes, spread = least_squares_lines(links)
-    fitted = spread > 0
-    slopes = np.where(
-        fitted, slopes, select_factors(links, "volume", dict.fromkeys(np.flatnonzero(fitted).tolist(), 1.0), warnings)
-    )
-    intercepts = np.where(fitted, intercepts, 0.0)
+    lines = least_squares_lines(links)
+    fitted = lines.spread > 0
+    unneeded = dict.fromkeys(np.flatnonzero(fitted).tolist(), 1.0)  # so that only the other steps can be refused
+    slopes = np.where(fitted, lines.slopes, select_factors(links, "volume", unneeded, warnings))
+    intercepts = np.where(fitted, lines.intercepts, 0.0)
     if (falling := np.flatnonzero(slopes <= 0)).size:
         steps = listed(map(tri.step_name, falling.tolist()))
         warnings.append(f"The line falls at step {steps}: the more an origin has so far, the less it ends with.")
@@ -66,7 +65,7 @@ def _best_pivot(links: LinkRatios, warnings: list[str]) -> float:
 
     best = int(np.argmin([error(position) for position in _PIVOT_GRID]))
     bounds = _PIVOT_GRID[max(best - 1, 0)], _PIVOT_GRID[min(best + 1, len(_PIVOT_GRID) - 1)]
-    found = minimize_scalar(error, bounds=bounds, method="bounded", options={"xatol": 1e-10})
+    found = scipy.optimize.minimize_scalar(error, bounds=bounds, method="bounded", options={"xatol": 1e-10})
     if lowest < 0 and _pivoted(links, 0.0)[1] / size**2 <= found.fun + 1e-14:
         return 0.0
     if best in (0, len(_PIVOT_GRID) - 1):

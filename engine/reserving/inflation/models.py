@@ -6,9 +6,8 @@ from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_triangular, toeplitz
-from scipy.optimize import minimize
 
 from engine.arrays import Floats
 from engine.checks import check_choice, check_number, finite
@@ -132,8 +131,9 @@ def _barrie_hibbert(rates: Floats) -> Inflation:
 
     def innovations(guess: Floats) -> tuple[Floats, Floats]:
         mean, a, share, log_v, log_w = guess
-        root = np.linalg.cholesky(toeplitz(_autocovariances(a, a * share, np.exp(log_v), np.exp(log_w), len(x))))
-        return solve_triangular(root, x - mean, lower=True) * np.diag(root), np.diag(root)
+        covariances = _autocovariances(a, a * share, np.exp(log_v), np.exp(log_w), len(x))
+        root = np.linalg.cholesky(scipy.linalg.toeplitz(covariances))
+        return scipy.linalg.solve_triangular(root, x - mean, lower=True) * np.diag(root), np.diag(root)
 
     starts = [(0, a, share, -0.5, -1.5) for a in (0.3, 0.8) for share in (0.2, 0.7)]
     best = _most_likely(innovations, starts, [(-5, 5), (0.01, 1), (0.01, 1), (-5, 2), (-8, 2)])
@@ -164,7 +164,9 @@ def _most_likely(
     starts: Sequence[Sequence[float]],
     bounds: Sequence[tuple[float, float]],
 ) -> Floats:
-    fits = [minimize(lambda guess: _misfit(*innovations(guess)), start, bounds=bounds) for start in starts]
+    fits = [
+        scipy.optimize.minimize(lambda guess: _misfit(*innovations(guess)), start, bounds=bounds) for start in starts
+    ]
     return np.asarray(min(fits, key=lambda fit: fit.fun).x)
 
 

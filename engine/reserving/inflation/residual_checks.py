@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+import scipy
 
 from engine.errors import InputError
 from engine.reserving.inflation.models import Inflation
@@ -34,12 +34,12 @@ def check_residuals(inflation: Inflation) -> ResidualChecks:
     tests = {
         "durbin_watson": (durbin_watson(residuals), np.nan),
         "mcleod_li": tuple(mcleod_li.iloc[-1]),
-        "engle": (engle, stats.chi2.sf(engle, 1)),
-        "skewness": (stats.skew(residuals), np.nan),
-        "kurtosis": (stats.kurtosis(residuals, fisher=False), np.nan),
-        "shapiro_wilk": tuple(stats.shapiro(residuals)),
+        "engle": (engle, scipy.stats.chi2.sf(engle, 1)),
+        "skewness": (scipy.stats.skew(residuals), np.nan),
+        "kurtosis": (scipy.stats.kurtosis(residuals, fisher=False), np.nan),
+        "shapiro_wilk": tuple(scipy.stats.shapiro(residuals)),
     }
-    frequencies, power = signal.periodogram(squares)
+    frequencies, power = scipy.signal.periodogram(squares)
     return ResidualChecks(
         pd.DataFrame(list(tests.values()), list(tests), ["statistic", "p_value"]),
         by_lag.assign(mcleod_li=mcleod_li["lb_pvalue"].to_numpy()),

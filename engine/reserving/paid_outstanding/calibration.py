@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from engine.arrays import Bools, Floats
 from engine.checks import check_choice, check_number
@@ -122,7 +122,7 @@ def smoothed(model: Model, smoothing: Smoothing, payments: Floats) -> Model:
         differences = np.diff(np.eye(len(breaks[direction])), axis=0)
         stiffness = (1 / max(smoothing[direction], _STIFFEST) - 1) ** 2 if direction in smoothing else 0.0
         blocks.append(abs(payments.mean()) * stiffness * differences.T @ differences)
-    return replace(model, breaks=breaks, penalty=block_diag(*blocks))
+    return replace(model, breaks=breaks, penalty=scipy.linalg.block_diag(*blocks))
 
 
 def _book(paid: Triangle, incurred: Triangle, past: Bools, warnings: list[str]) -> Book:

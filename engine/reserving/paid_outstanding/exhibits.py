@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.optimize import brentq
+import scipy
+from scipy.special import gammainc, ndtri
 
 from engine.arrays import Floats, divide
 from engine.checks import finite
@@ -52,11 +52,11 @@ def normal_scores(calibration: Calibration, name: str) -> pd.DataFrame:
     ratios = (regressions.amounts / means)[0, positive]
     squared_cv = np.maximum(regressions.dispersions(means)[0] / means[0, positive], 1e-12)
     spread = np.sqrt(np.log1p(squared_cv))
-    gamma = stats.gamma.cdf(ratios, 1 / squared_cv, scale=squared_cv).clip(1e-9, 1 - 1e-9)
+    gamma = gammainc(1 / squared_cv, ratios / squared_cv).clip(1e-9, 1 - 1e-9)
     return pd.DataFrame(
         {
-            "expected": stats.norm.ppf(plotting_positions(len(ratios))),
-            "gamma": np.sort(stats.norm.ppf(gamma)),
+            "expected": ndtri(plotting_positions(len(ratios))),
+            "gamma": np.sort(ndtri(gamma)),
             "lognormal": np.sort(np.log(ratios) / spread + spread / 2),
         }
     )
@@ -131,7 +131,7 @@ def matching_decay(calibration: Calibration, incurred: Triangle, future_trend: f
 
     if gap(_DECAYS[0]) * gap(_DECAYS[1]) > 0:
         raise InputError("No decay makes the oldest origins match the incurred chain ladder. Type one.")
-    return float(brentq(gap, *_DECAYS))
+    return float(scipy.optimize.brentq(gap, *_DECAYS))
 
 
 def _with_breaks(calibration: Calibration) -> Model:

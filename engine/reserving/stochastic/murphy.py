@@ -84,9 +84,9 @@ def _regress(links: LinkRatios, model: MurphyModel, warnings: list[str]) -> _Ste
     weights = links.used / x**power
     information = (weights * x**2).sum(axis=0)
     slopes = divide((weights * x * y).sum(axis=0), information, otherwise=1.0)
-    line_intercepts, line_slopes, spread = least_squares_lines(links)
-    has_line = (model == "lsl") & (counts >= 3) & (spread > 0)
-    intercepts, slopes = np.where(has_line, line_intercepts, 0.0), np.where(has_line, line_slopes, slopes)
+    lines = least_squares_lines(links)
+    has_line = (model == "lsl") & (counts >= 3) & (lines.spread > 0)
+    intercepts, slopes = np.where(has_line, lines.intercepts, 0.0), np.where(has_line, lines.slopes, slopes)
     errors = y - intercepts - slopes * x
     errors[np.abs(errors) < 1e-12 * x] = 0.0
     observed = divide((weights * errors**2).sum(axis=0), counts - 1 - has_line)
@@ -99,7 +99,7 @@ def _regress(links: LinkRatios, model: MurphyModel, warnings: list[str]) -> _Ste
         intercepts,
         slopes,
         variances,
-        divide(variances, np.where(has_line, spread, information), otherwise=0.0),
+        divide(variances, np.where(has_line, lines.spread, information), otherwise=0.0),
         has_line * divide((x * links.used).sum(axis=0), counts, otherwise=0.0),
         has_line * divide(variances, counts, otherwise=0.0),
     )

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from engine.arrays import Floats, Ints, divide
+from engine.reserving.lines import student_p
 from engine.reserving.trends.design import DIRECTIONS, Breaks
 
 Term = tuple[str, int]  # a direction or a link, and the start of its segment
@@ -18,7 +19,7 @@ def terms_of(breaks: Breaks) -> list[Term]:
 
 def estimates_table(terms: Sequence[Term], estimates: Floats, errors: Floats, freedom: float) -> pd.DataFrame:
     t = divide(estimates, errors, otherwise=0.0)
-    columns = {"estimate": estimates, "se": errors, "t": t, "p_value": 2 * stats.t.sf(np.abs(t), max(freedom, 1))}
+    columns = {"estimate": estimates, "se": errors, "t": t, "p_value": student_p(t, max(freedom, 1))}
     return pd.DataFrame(columns, pd.MultiIndex.from_tuples(terms, names=["term", "start"]))
 
 
@@ -29,7 +30,7 @@ def residual_table(places: Mapping[str, Ints], actual: Floats, fitted: Floats, r
 def normality(residuals: Floats) -> float | None:
     """Shapiro and Wilk's p-value, if the residuals vary."""
     testable = 3 <= len(residuals) <= 5_000 and np.ptp(residuals) > 1e-9
-    return float(stats.shapiro(residuals).pvalue) if testable else None
+    return float(scipy.stats.shapiro(residuals).pvalue) if testable else None
 
 
 def plotting_positions(count: int) -> Floats:
