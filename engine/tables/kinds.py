@@ -43,7 +43,7 @@ class Converter:
         fits = np.zeros(len(self.cells), bool)
         if kind == "any":
             return Converted(self.cells, fits)
-        text = self._series(self._reader().text(None))
+        text = self._text(kind)
         return Converted(self._merge_spellings(text) if kind == "level" else text, fits)
 
     def note(self, which: Bools, what: str) -> None:
@@ -63,6 +63,14 @@ class Converter:
             codes, uniques = pd.factorize(self.cells, use_na_sentinel=False)
             column = Column.of_objects(uniques.tolist()).take(codes)
         return ColumnReader(self.header, column, self.rows, self.notes, self.conventions)
+
+    def _text(self, kind: Kind) -> pd.Series:
+        if self.cells.dtype.kind in "iu":  # policy numbers: too many to go through Python one by one
+            return self._series(pd.array(pa.array(self.cells).cast(TEXT), dtype="str"))
+        if kind == "id" and self.cells.dtype.kind == "f":
+            fractional = np.abs(self.cells.to_numpy(float, na_value=np.nan) % 1) > 0
+            self.note(fractional, "with decimals, so that the codes 1.1 and 1.10 would be read as the same code")
+        return self._series(self._reader().text(None))
 
     def _number(self, *, whole: bool) -> Converted:
         if self.cells.dtype.kind in "iuf":

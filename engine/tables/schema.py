@@ -191,6 +191,13 @@ def _refusal(converter: Converter, faulty: Bools, fault: str, *, may_be_zero: bo
     )
 
 
+def _repeated_rows(table: pd.DataFrame) -> Bools:
+    """The first columns nearly always tell the rows apart, and a wide table is slow to compare whole."""
+    repeated = table.iloc[:, :3].duplicated(keep=False).to_numpy(copy=True)
+    repeated[repeated] = table[repeated].duplicated().to_numpy()
+    return np.asarray(repeated)
+
+
 def _check_duplicates(
     table: pd.DataFrame,
     result: pd.DataFrame,
@@ -201,7 +208,7 @@ def _check_duplicates(
 ) -> None:
     key = [name for name in key if name in headers]
     if not key:
-        repeated = table.duplicated().to_numpy()
+        repeated = _repeated_rows(table)
         if repeated.any():
             notes.append(
                 f"{counted(repeated.sum(), 'row')} identical to an earlier one, kept; "

@@ -52,7 +52,11 @@ def test_excel_has_true_numbers_and_no_formula(analysis):
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
 
 
-@pytest.mark.parametrize(("key", "sample"), [(key, name) for key in AREA_KEYS for name in load_area(key).samples])
+# The large PTR sample is the first one again, with eleven times the rows.
+SAMPLES = [(key, name) for key in AREA_KEYS for name in load_area(key).samples if (key, name) != ("ptr", "large")]
+
+
+@pytest.mark.parametrize(("key", "sample"), SAMPLES)
 def test_every_sample_has_a_report(key, sample):
     analysis = Study.on_sample(load_area(key), sample).analyse()
     page = html_report(analysis).decode().split("</head>")[-1]

@@ -9,23 +9,17 @@ from engine.errors import InputError
 from workbench.study.archive import open_study
 from workbench.study.autosave import Autosave
 from workbench.study.state import Study
+from workbench.ui.file_box import file_box
 from workbench.ui.navigation import area_page
 from workbench.ui.page import Page
 from workbench.ui.session import workspace_of
 from workbench.ui.text import escaped
 
-_REFUSAL, _OPENED, _UPLOADS = "saved_work.refusal", "saved_work.opened", "saved_work.uploads"
+_REFUSAL, _OPENED = "saved_work.refusal", "saved_work.opened"
 
 
 def study_uploader() -> None:
-    key = f"open_study@{st.session_state.get(_UPLOADS, 0)}"
-
-    def take() -> None:
-        if (file := st.session_state[key]) is not None:
-            st.session_state[_UPLOADS] = st.session_state.get(_UPLOADS, 0) + 1
-            _open(lambda: open_study(file.getvalue(), file.name))
-
-    st.file_uploader("Open a saved study (.zip)", key=key, on_change=take)
+    file_box("Open a saved study (.zip)", "open_study", lambda name, data: _open(lambda: open_study(data, name)))
 
 
 def resume_button(autosave: Autosave, **options: Any) -> None:

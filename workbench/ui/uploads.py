@@ -17,6 +17,7 @@ from workbench.study.sources import Source
 from workbench.study.state import Study
 from workbench.ui import controls
 from workbench.ui.display import ROW_HEIGHT, csv_decimal, download
+from workbench.ui.file_box import file_box
 from workbench.ui.grid import grid
 from workbench.ui.page import Page
 from workbench.ui.text import bullets, caption, escaped
@@ -58,22 +59,14 @@ def tables_panel(page: Page[Any], tables: Sequence[str] | None = None) -> None:
 
 
 def uploader(page: Page[Any], table: str) -> None:
-    """It empties once the study has the file, which then outlives any change of tab or page."""
-    spec, source = page.area.tables[table], page.study.tables.get(table)
-    # Its key must not change with the assumptions, or a slider would cancel a long upload.
-    count = f"{page.area.key}.uploads.{table}"
-    key = f"{page.key(f'upload.{table}')}@{st.session_state.get(count, 0)}"
+    spec, source, workspace = page.area.tables[table], page.study.tables.get(table), page.workspace
 
-    def take(study: Study) -> Study:
-        file = st.session_state[key]
-        if file is None:
-            return study
-        st.session_state[count] = st.session_state.get(count, 0) + 1
-        return study.with_table(table, Source.of(file.name, file.getvalue()))
+    def take(name: str, data: bytes) -> None:
+        workspace.change(workspace.study.with_table(table, Source.of(name, data)))
 
     own = source is not None and page.study.sample is None
     label = f"{spec.title}: {source.name}" if source and own else f"Upload your {spec.title.lower()}"
-    st.file_uploader(escaped(label), key=key, on_change=page.on_edit(key, take), help=spec.help)
+    file_box(escaped(label), page.key(f"upload.{table}"), take, help=spec.help)
 
 
 def read_option(page: Page[Any], table: str, option: str, **options: Any) -> None:

@@ -72,3 +72,9 @@ def test_kept_columns_follow_the_rules_of_levels():
 def test_a_frame_built_in_python():
     frame = pd.DataFrame({"policy": [12.0, 13.0], "premium": [1, "2,5"]}, index=["a", "b"])
     assert apply_schema(frame, SCHEMA).to_dict("list") == {"policy": ["12", "13"], "premium": [1, 2.5]}
+
+
+def test_codes_that_look_like_decimals_are_noted():
+    notes = apply("policy,premium\n7,1\n1.1,1\n1.10,2\n").attrs["notes"]
+    assert any('"policy" has 2 cells' in note and "row 3" in note and "same code" in note for note in notes)
+    assert apply("policy,premium\n7,1\n8,2\n").attrs["notes"] == []
