@@ -99,8 +99,8 @@ def settle(frozen: object, name: str, **bounds: Any) -> None:
     object.__setattr__(frozen, name, check_number(getattr(frozen, name), name, **bounds))
 
 
-def whole(value: object, option: str, minimum: int = 0) -> int:
-    return int(check_number(value, option, minimum=minimum, whole=True))
+def whole(value: object, option: str, minimum: int = 0, maximum: int | None = None) -> int:
+    return int(check_number(value, option, minimum=minimum, maximum=maximum, whole=True))
 
 
 def generator(seed: int | np.random.Generator) -> np.random.Generator:

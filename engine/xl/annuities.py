@@ -13,14 +13,19 @@ from engine.prose import listed, quoted
 from engine.tables.headers import fold
 from engine.xl.intake.listing import Listing
 from engine.xl.intake.schemas import canonical, read_years
+from engine.xl.limits import MAX_ANNUITIES, MAX_LIFE, check_limit
 
 COMMUTATION_RATE = 0.015
 _TIMINGS = {
     **dict.fromkeys(("arrears", "inarrears", "echu", "termeechu", "atermeechu"), "arrears"),
     **dict.fromkeys(("advance", "inadvance", "aechoir", "termeaechoir", "davance"), "advance"),
 }
-
-_INSTALMENTS = {"mensuel": 12, "month": 12, "trimestr": 4, "quarter": 4, "semestr": 2, "half": 2, "annu": 1, "year": 1}
+_INSTALMENTS = {
+    **dict.fromkeys(("mensuel", "month"), 12),
+    **dict.fromkeys(("trimestr", "quarter"), 4),
+    **dict.fromkeys(("semestr", "half", "semiannual"), 2),
+    **dict.fromkeys(("annu", "year"), 1),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +78,7 @@ def commute(
         _life_table(lx)
     with blaming(file=annuities.attrs.get("name"), table="annuities"):
         table = canonical(annuities, "annuities")
+        check_limit(len(table), MAX_ANNUITIES, "annuity row", "Keep the last valuation of each annuity.")
         claims = listing.ids.astype("str").get_indexer(table["claim_id"])
         if (claims < 0).any():
             unknown = table["claim_id"].iloc[int(claims.argmin())]
@@ -95,6 +101,8 @@ def _life_table(lx: pd.Series) -> tuple[Floats, Floats]:
         raise InputError("A mortality table is a Series of survivors by age.", option="lx")
     lx = lx.sort_index()
     ages, survivors = lx.index.to_numpy(float), lx.to_numpy(float)
+    if ages[-1] > MAX_LIFE:
+        raise InputError(f"The mortality table runs to age {ages[-1]:g}, over the limit of {MAX_LIFE}. Correct it.")
     wrong = ~(survivors >= 0) | (np.diff(survivors, prepend=np.inf) > 0) | (survivors[0] == 0)
     if wrong.any():
         raise InputError(f"The survivors at age {ages[wrong.argmax()]:g} are blank, or rise with age. Correct them.")

@@ -14,6 +14,7 @@ from engine.losses.inputs import as_numbers, check_type
 from engine.xl.experience import Experience
 from engine.xl.indexation import checked_rate
 from engine.xl.intake.listing import Listing
+from engine.xl.limits import check_ages
 
 EVEN_PATTERN = (0.1,) * 10
 
@@ -84,6 +85,7 @@ def checked_pattern(pattern: Iterable[float]) -> tuple[float, ...]:
     shares = np.atleast_1d(as_numbers(list(pattern), "payment_pattern", minimum=0))
     if not 0 < shares.sum() < np.inf:
         raise InputError("The payment pattern needs at least one share above 0.", option="payment_pattern")
+    check_ages(shares.size, "payment_pattern")
     return tuple(shares.tolist())
 
 
@@ -104,7 +106,7 @@ def stability(experience: Experience, clause: IndexClause | None) -> Stability:
     else:
         paid = experience.payments.sum(axis=0)
         rest = np.maximum(ultimates - paid, 0)
-        worth = (1 / clause.deflators(history.ages)) @ experience.payments
+        worth = _past_worth(experience, clause)
         worth += rest * _later_worth(clause, history.ages)[history.latest_ages][history.year_of]
         by_claim = np.where(ultimates > 0, _ratio(paid + rest, worth), 1.0)
     large = ultimates > experience.complete_threshold
@@ -113,7 +115,7 @@ def stability(experience: Experience, clause: IndexClause | None) -> Stability:
 
 
 def _dating_warnings(listing: Listing) -> tuple[str, ...]:
-    """Payments that are dated too late get too large a coefficient, which lowers the price."""
+    """Where payments have no date, the price rests on the payment pattern."""
     if listing.plain or (listing.paid.any() and not listing.first_valuation):
         return ()
     if not listing.paid.any():
@@ -124,12 +126,23 @@ def _dating_warnings(listing: Listing) -> tuple[str, ...]:
             ),
         )
     return (
-        Serious(
-            f"The listing dates all earlier payments to {listing.first_valuation}, so the index clause takes old "
-            "claims as paid late, which understates the price. Give the history of payments, or price on the last "
-            "valuation as a plain list."
-        ),
+        f"Payments up to {listing.first_valuation} have no date, so the index clause spreads them by the payment "
+        "pattern. Check that pattern: a slower one lowers the price.",
     )
+
+
+def _past_worth(experience: Experience, clause: IndexClause) -> Floats:
+    """Each claim's payments, deflated. Those up to a late first valuation have no date, and follow the pattern."""
+    listing, ages = experience.history.listing, experience.history.ages
+    worth = 1 / clause.deflators(ages)
+    total = worth @ experience.payments
+    undated = np.flatnonzero(listing.accident_years < listing.first_valuation)
+    first_ages = listing.first_valuation - listing.accident_years[undated]
+    shares = np.append(clause.payment_pattern, np.zeros(ages))[:ages]
+    so_far = np.cumsum(shares)
+    spread = np.where(so_far > 0, divide(np.cumsum(shares * worth), so_far), worth)
+    total[undated] += experience.payments[first_ages, undated] * (spread - worth)[first_ages]
+    return np.asarray(total)
 
 
 def _later_worth(clause: IndexClause, ages: int) -> Floats:

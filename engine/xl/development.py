@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, divide
 from engine.checks import check_choice, check_number
 from engine.errors import InputError
+from engine.xl.limits import check_ages
 
 Development = str | Sequence[float]
 
@@ -49,7 +50,9 @@ def checked_development(development: Development, option: str, methods: Sequence
         return development
     if isinstance(development, Mapping):
         development = [factor for _, factor in sorted(development.items())]
-    return tuple(check_number(factor, option, above=0, label="A development factor") for factor in development)
+    factors = tuple(check_number(factor, option, above=0, label="A development factor") for factor in development)
+    check_ages(len(factors), option)
+    return factors
 
 
 def to_ultimate(age_to_age: Iterable[float], ages: int) -> Floats:

@@ -27,6 +27,7 @@ from engine.xl.history import History, ReportingThreshold
 from engine.xl.indexation import Inflation, checked_inflation, checked_rate, levels, step_factors
 from engine.xl.intake.exposure import read_exposure
 from engine.xl.intake.listing import Listing, read_listing
+from engine.xl.limits import check_listing_size
 from engine.xl.plausibility import factor_warnings, index_warnings, premium_warnings
 
 
@@ -168,7 +169,9 @@ def as_if(
     valuation = past.last_valuation(listing, pricing_year, valuation_year)
     used = past.experience_years(listing, table, pricing_year, valuation, years)
     check_number(valuation, "valuation_year", below=used[0] + 200, label="The valuation year")
-    kept = listing.select(np.isin(listing.accident_years, used), valuation, valuation - int(used[0]) + 1)
+    in_scope, ages = np.isin(listing.accident_years, used), valuation - int(used[0]) + 1
+    check_listing_size(int(in_scope.sum()), ages)
+    kept = listing.select(in_scope, valuation, ages)
     reported_above, cautions = past.reporting_thresholds(kept, table, used, reporting_threshold)
     claim_steps, premium_steps = step_factors(steps, used, pricing_year)
     premium_inflation = checked_inflation(premium_inflation, "premium_inflation")

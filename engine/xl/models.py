@@ -28,9 +28,17 @@ from engine.losses.inputs import check_bound, check_enough, figure
 from engine.prose import counted
 from engine.xl.burning import ROUNDING
 from engine.xl.experience import Experience
+from engine.xl.limits import MAX_FREQUENCY
 
 FAMILIES = ("pareto", "gpd", "exponential_pareto", "lognormal")
 MODELS = ("mixed", *FAMILIES)
+MODEL_NAMES = {
+    "mixed": "Mixed method",
+    "pareto": "Pareto",
+    "gpd": "GPD",
+    "exponential_pareto": "Exponential-Pareto",
+    "lognormal": "Lognormal",
+}
 _STEEPEST = 100.0
 _FEW_CLAIMS = 15
 
@@ -179,7 +187,7 @@ def _frequency(claims: LargeClaims, exposure: Floats, law: Severity, imposed: tu
         raise InputError(
             f"The law has no claim above {figure(amount)}. Give a lower amount.", option="frequency_amount"
         )
-    return float(check_number(imposed[1], "frequency", above=0) / reach)
+    return float(check_number(imposed[1], "frequency", above=0, maximum=MAX_FREQUENCY, label="The frequency") / reach)
 
 
 def _dispersed(frequency: float, claims: LargeClaims, exposure: Floats, warnings: list[str]) -> Counts:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from engine.losses.inputs import check_type, figure
 from engine.xl.burning import ROUNDING, BurningCost, burning_cost, check_layer, layer_name
 from engine.xl.clause import IndexClause, Stability, stability
 from engine.xl.experience import Experience, check_experience
+from engine.xl.limits import MAX_PRICED_LAYERS, check_limit
 from engine.xl.models import MODELS, Model, fit_model, large_claims
 
 METHODS = ("burning_cost", *MODELS)
@@ -128,10 +128,17 @@ def price(
         frequency = amounts.size * experience.subject_premium / float(experience.used_up.sum())
         severity = Discrete(amounts) if amounts.size else None
     else:
-        options: dict[str, Any] = {"splice": splice, "fit_method": fit_method, "count_law": count_law}
-        options |= {"alpha": alpha, "frequency_above": frequency_above}
         model = fit_model(
-            experience, method, threshold=threshold, working_top=working_top, max_loss=max_loss, **options
+            experience,
+            method,
+            threshold=threshold,
+            working_top=working_top,
+            max_loss=max_loss,
+            splice=splice,
+            fit_method=fit_method,
+            count_law=count_law,
+            alpha=alpha,
+            frequency_above=frequency_above,
         )
         costs = [model_cost(model, each, stable) for each in tower]
         start, frequency, severity = model.threshold, model.frequency, model.severity
@@ -196,6 +203,7 @@ def _checked_layers(layers: Layer | Iterable[Layer]) -> list[Layer]:
     tower = list(layers) if isinstance(layers, Iterable) else [layers]
     if not tower:
         raise InputError("There is no layer to price. Give at least one.", option="layers")
+    check_limit(len(tower), MAX_PRICED_LAYERS, "layer", "Price them in several calls.", option="layers")
     for layer in tower:
         check_layer(layer)
     return tower

@@ -22,6 +22,7 @@ from engine.tables.schema import convert_column
 from engine.xl.burning import ROUNDING, layer_name
 from engine.xl.clause import Stability
 from engine.xl.intake.schemas import canonical, header
+from engine.xl.limits import MAX_LAYERS, check_limit
 from engine.xl.models import Model
 
 _UNLIMITED = re.compile(r"(illimite|unlimited|unl|ill|inf|infini|infinite|infinity)e?s?(free|gratuite?s?)?")
@@ -77,6 +78,7 @@ def read_programme(programme: pd.DataFrame, *, in_percent: bool = False) -> tupl
         table = canonical(programme, "programme")
         if "limit" not in table:
             raise InputError('No column was recognised as "limit". Choose it.', value="limit", option="mapping")
+        check_layer_count(len(table))
         table = table.reindex(columns=[*Cover.__annotations__])
         limits, aals = _bounds(table, "limit"), _bounds(table, "aal")
         shares, quotes = (_fractions(table, name, in_percent) for name in _MOST_AS_FRACTIONS)
@@ -99,6 +101,10 @@ def read_programme(programme: pd.DataFrame, *, in_percent: bool = False) -> tupl
         if not covers:
             raise InputError("The programme has no layer. Give at least one.")
         return tuple(covers)
+
+
+def check_layer_count(count: int) -> None:
+    check_limit(count, MAX_LAYERS, "layer", "Price each programme in a study of its own.")
 
 
 def is_unlimited(text: str) -> bool:

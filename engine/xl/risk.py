@@ -16,17 +16,16 @@ from engine.losses import Layer, Severity, fit_law, fit_severity
 from engine.losses.inputs import generator
 from engine.progress import Progress
 from engine.xl.burning import check_layer, layer_name
-from engine.xl.clause import IndexClause, stability
+from engine.xl.clause import IndexClause, Stability, stability
 from engine.xl.experience import Experience, check_experience
-from engine.xl.models import Model, capped, common_threshold, fit_model, mixed_pareto
+from engine.xl.limits import MAX_REPLICATES
+from engine.xl.models import MODEL_NAMES, Model, capped, common_threshold, fit_model, mixed_pareto
 from engine.xl.pricing import model_cost
 from engine.xl.sensitivity import claim_cost
 
 RIVALS = ("pareto", "gpd", "exponential_pareto")
 COMPARED = ("mixed", *RIVALS)
-NAMES = {"mixed": "Mixed method", "pareto": "Pareto", "gpd": "GPD", "exponential_pareto": "Exponential-Pareto"}
 _NORMAL_IQR = 1.349
-_MOST_REPLICATES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,26 +72,32 @@ def compare_models(
     check_layer(layer)
     start, stable = common_threshold(experience, threshold), stability(experience, clause)
     check_choice(fit_method, "fit_method", ("mle", "cdf"))
-    options: dict[str, Any] = {"splice": splice, "fit_method": fit_method, "count_law": count_law}
+    options: dict[str, Any] = {"working_top": working_top, "splice": splice, "fit_method": fit_method}
+    fit = partial(fit_model, experience, threshold=start, max_loss=max_loss, count_law=count_law, **options)
+    return compare_fits(experience, layer, stable, fit)
+
+
+def compare_fits(experience: Experience, layer: Layer, stable: Stability, fit: Callable[[str], Model]) -> Comparison:
+    """`fit` gives a method's model on the common threshold, so that several layers can share it."""
     models: dict[str, Model] = {}
     rows, warnings = {}, [*experience.warnings, *stable.warnings]
     for method in COMPARED:
         try:
-            model = fit_model(
-                experience, method, threshold=start, max_loss=max_loss, working_top=working_top, **options
-            )
+            model = fit(method)
             cost = model_cost(model, layer, stable).expected_loss
         except InputError as error:
             if method == "mixed":
                 raise
-            rows[method] = (np.nan, np.nan, str(error))
+            cost, aic, reason = np.nan, np.nan, str(error)
         else:
+            aic = model.fit.aic if model.fit else np.nan
             reason = "It has an infinite mean, so no finite price." if math.isinf(cost) else ""
-            rows[method] = (cost, model.fit.aic if model.fit else np.nan, reason)
-            models |= {} if reason else {method: model}
             warnings += model.warnings
-        if rows[method][2]:
-            warnings.append(f"{NAMES[method]} is left out of the model risk. {rows[method][2]}")
+        rows[method] = (cost, aic, reason)
+        if reason:
+            warnings.append(f"{MODEL_NAMES[method]} is left out of the model risk. {reason}")
+        else:
+            models[method] = model
     table = pd.DataFrame(rows.values(), pd.Index(rows, name="model"), ["expected_loss", "aic", "reason"])
     _check_comparable(layer, rows["mixed"][0], len(models))
     table.insert(1, "gap", table["expected_loss"] / rows["mixed"][0] - 1)
@@ -122,7 +127,7 @@ def model_risk(
     Models are weighted by robustness, the inverse of their price's coefficient of variation over resampled claims.
     `expert_weight` fixes the weight of the Exponential-Pareto. `fixed_count` keeps the number of claims in each draw.
     """
-    n_sims = int(check_number(n_sims, "n_sims", minimum=2, maximum=_MOST_REPLICATES, whole=True, label="Replicates"))
+    n_sims = int(check_number(n_sims, "n_sims", minimum=2, maximum=MAX_REPLICATES, whole=True, label="Replicates"))
     if expert_weight is not None:
         check_number(expert_weight, "expert_weight", minimum=0, maximum=1)
     fitting: dict[str, Any] = {"working_top": working_top, "splice": splice, "fit_method": fit_method}
@@ -140,7 +145,7 @@ def model_risk(
     for method, spread in spreads.items():
         if spread["failed"] or spread["infinite"]:
             warnings.append(
-                f"{NAMES[method]}: {spread['failed']:.1%} of the replicates could not be fitted, "
+                f"{MODEL_NAMES[method]}: {spread['failed']:.1%} of the replicates could not be fitted, "
                 f"and {spread['infinite']:.1%} have an infinite price."
             )
     first = ["expected_loss", "gap", "cv", "weight"]

@@ -15,10 +15,12 @@ from engine.errors import InputError
 from engine.losses import Layer, Severity, price_layer
 from engine.losses.inputs import as_amounts, as_numbers, check_bound
 from engine.progress import Progress
+from engine.prose import counted
 from engine.xl.burning import AVERAGES, ROUNDING, check_layer, project
 from engine.xl.clause import IndexClause, Stability, stability
 from engine.xl.experience import Experience, check_experience, restate
 from engine.xl.indexation import checked_rate
+from engine.xl.limits import MAX_SURFACE_POINTS, check_limit
 from engine.xl.models import Model, fit_model
 from engine.xl.pricing import METHODS
 
@@ -77,6 +79,8 @@ def sensitivity_surface(
     max_loss = check_bound(max_loss, "max_loss")
     rows = as_amounts(retentions, "retentions")
     rates = np.array([checked_rate(rate, "inflations") for rate in as_numbers(inflations, "inflations").ravel()])
+    for option, size in (("retentions", rows.size), ("inflations", rates.size)):
+        check_limit(size, MAX_SURFACE_POINTS, "point", f"Give fewer {option}.", option=option)
     check_choice(fit_method, "fit_method", ("mle", "cdf"))
     check_choice(count_law, "count_law", ("poisson", "negative_binomial"))
     options: dict[str, Any] = {"threshold": threshold, "working_top": working_top, "splice": splice}
@@ -105,7 +109,7 @@ def sensitivity_surface(
         warnings += [] if exact else [_INTERPOLATED]
     if blank := int(np.isnan(losses).sum()):
         warnings.append(
-            f"{blank} of the cells cannot be priced, mostly because the retention is below the as-if threshold."
+            f"{counted(blank, 'cell')} cannot be priced, mostly because the retention is below the as-if threshold."
         )
     index, columns = pd.Index(rows, name="retention"), pd.Index(rates, name="inflation")
     surface = pd.DataFrame(losses / experience.subject_premium, index, columns)

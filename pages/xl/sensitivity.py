@@ -10,6 +10,8 @@ from workbench.ui import controls
 from workbench.ui.display import on_demand, show, show_warnings, side_by_side, table_heading
 from workbench.ui.text import say
 
+_LIVE_CLAIMS = 5_000  # beyond, even the burning cost's surface takes over a second
+
 
 def render(page: XlPage) -> None:
     views = {"Surface": _surface, "Indexation": _indexation, "Gearing": _gearing}
@@ -23,10 +25,10 @@ def _surface(page: XlPage) -> None:
         method = controls.view_choice(page, "surface_method", "Priced by", names, as_list=True, width=200)
         for name in ("surface_from", "surface_to", "surface_low_inflation", "surface_high_inflation"):
             controls.control(page, name, width=185)
-    if method == "burning_cost":
+    if method == "burning_cost" and analysis.experience().ultimates.size <= _LIVE_CLAIMS:
         surface = analysis.surface(layer, method)
     else:
-        surface = on_demand(page, "Refit at each inflation rate", analysis.surface, layer, method)
+        surface = on_demand(page, "Reprice at each inflation rate", analysis.surface, layer, method)
     if surface is not None:
         side_by_side(
             page, [sensitivity.surface_map(analysis, surface), sensitivity.surface_3d(analysis, surface, method)]

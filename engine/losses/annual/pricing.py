@@ -7,14 +7,14 @@ from typing import Literal, get_args
 import numpy as np
 
 from engine.checks import check_choice, check_number
-from engine.errors import Serious
+from engine.errors import InputError, Serious
 from engine.losses.annual.distribution import ListedLosses, LossDistribution
 from engine.losses.annual.gridded import GriddedLosses
 from engine.losses.annual.grids import Grids
 from engine.losses.annual.lattice import SAME
 from engine.losses.annual.model import LayerClaims
 from engine.losses.annual.simulation import simulate_totals
-from engine.losses.inputs import check_type, generator, whole
+from engine.losses.inputs import check_type, figure, generator, whole
 from engine.losses.laws.counts import Counts
 from engine.losses.laws.derived import check_severity
 from engine.losses.laws.discrete import Discrete
@@ -26,6 +26,8 @@ from engine.prose import counted
 Method = Literal["fft", "panjer", "simulation"]
 
 _FEW_YEARS = 100
+_MOST_YEARS = 10_000_000
+_MOST_EXPECTED_CLAIMS = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +62,17 @@ def compound(
     _check_layer(layer)
     check_choice(method, "method", get_args(Method))
     step = None if step is None else check_number(step, "step", above=0)
-    n_sims, rng = whole(n_sims, "n_sims", 1), generator(seed)
+    n_sims, rng = whole(n_sims, "n_sims", 1, _MOST_YEARS), generator(seed)
 
     claims = LayerClaims(counts, severity, layer)
     if claims.counts.mean == 0 or claims.top <= 0:
         return ListedLosses(Discrete([0.0]), cautions=("Under this model no claim reaches the layer: it costs 0.",))
+    if claims.counts.mean > _MOST_EXPECTED_CLAIMS:
+        raise InputError(
+            f"About {figure(claims.counts.mean)} claims a year are expected, over the limit of "
+            f"{figure(_MOST_EXPECTED_CLAIMS)}. Check the frequency, or raise the retention.",
+            option="counts",
+        )
     if method == "simulation":
         return _simulated(claims, n_sims, rng, progress)
     return GriddedLosses(Grids(claims, method, step), _infinite_moments(claims))

@@ -33,6 +33,7 @@ _FAMILY_OF: dict[type, str] = {
     LogGamma: "loggamma",
 }
 _BAND_POINTS = 2000
+_MOST_REFITS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ def goodness_of_fit(
     """
     check_severity(law, "law")
     check_choice(method, "method", ("mle", "cdf"))
-    n_sims, rng = whole(n_sims, "n_sims"), generator(seed)
+    n_sims, rng = whole(n_sims, "n_sims", 0, _MOST_REFITS), generator(seed)
     sample = observe(amounts, threshold, truncation)
     check_enough(sample.n, 1, "A test of fit", above=sample.threshold)
     if law.sf(sample.floors.max()) < 1e-300:

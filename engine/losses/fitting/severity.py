@@ -145,7 +145,7 @@ def _check_options(sample: Sample, family: str, splice: float | None) -> None:
     if splice is not None:
         if family != "exponential_pareto":
             raise InputError('Only the family "exponential_pareto" has a splice. Leave it out.', option="splice")
-        check_number(splice, "splice", above=sample.threshold)
+        check_number(splice, "splice", above=sample.threshold, label="The splice")
     if sample.upper < math.inf and (not FAMILIES[family].ground_up or sample.censored.any()):
         raise InputError("An upper truncation needs a ground-up family and no censored claim.", option="upper")
 

@@ -10,6 +10,7 @@ from engine.prose import counted, listed, quoted
 from engine.xl.intake.schemas import SCHEMAS
 
 _STALE_SHARE = 0.05
+_MATURE_AGE, _ENOUGH_CLAIMS = 5, 10
 
 
 def unrecognised_claims(table: pd.DataFrame, years: Ints) -> list[str]:
@@ -34,6 +35,21 @@ def vanished_claims(stale: Bools, outstanding: Floats, last_seen: Ints) -> list[
             f"{counted(int(stale.sum()), 'open claim has', 'open claims have')} no row at the last valuation, most "
             f"often since {np.bincount(last_seen[stale]).argmax()}. Their reserves, {figure(outstanding[stale].sum())}"
             ", are carried forward: if they were closed or renumbered, the price is too high."
+        )
+    ]
+
+
+def closed_claims_missing(first_valuation: int, years: Ints, paid: Floats, outstanding: Floats) -> list[str]:
+    """A file that starts late may hold only the claims that were still open then. Amounts are by age and claim."""
+    mature = np.flatnonzero(first_valuation - years >= _MATURE_AGE)
+    cells = first_valuation - years[mature], mature
+    still_open, closed = outstanding[cells] != 0, (outstanding[cells] == 0) & (paid[cells] > 0)
+    if still_open.sum() < _ENOUGH_CLAIMS or closed.any() or not paid.any():
+        return []
+    return [
+        Serious(
+            f"No claim of {first_valuation - _MATURE_AGE} or before is closed at the first valuation, "
+            f"{first_valuation}. If those closed earlier are not listed, the old years are understated: leave them out."
         )
     ]
 

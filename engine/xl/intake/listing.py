@@ -10,12 +10,14 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, Serious, blaming
 from engine.prose import counted, listed, quoted
 from engine.xl.intake import doubts, wide
+from engine.xl.intake.ages import dated_by_age
 from engine.xl.intake.schemas import canonical, read_years
+from engine.xl.limits import MAX_AGES, check_listing_size
 
-_MOST_AGES = 100
 _ROUNDING = 1e-5
-# A first valuation that already lists so many accident years is where the file starts, not where the claims do.
-_YEARS_IN_A_CUT = 3
+# A first valuation that already lists so many accident years, or so many claims of earlier years, is where the file
+# starts and not where the claims do.
+_YEARS_IN_A_CUT, _CLAIMS_IN_A_CUT = 3, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +77,11 @@ def read_listing(
         table = canonical(claims, "claims")
         if "claim_id" in claims and claims["claim_id"].dtype.kind in "iu":
             table["claim_id"] = claims["claim_id"].to_numpy()  # a caller looks its claims up by its own labels
-        table, cautions = wide.lengthened(table)
+        table, of_ages = dated_by_age(table)
+        table, of_columns = wide.lengthened(table)
         if table.empty:
             raise InputError("The listing has no claim. Give one row for each claim.")
-        rows = _Rows(table, cautions)
+        rows = _Rows(table, [*of_ages, *of_columns])
         paid, outstanding = rows.amounts(cumulative, blanks_as_zero, split)
         return rows.listing(paid, outstanding, cumulative)
 
@@ -93,6 +96,7 @@ class _Rows:
         self.valuations = read_years(table, "valuation_year") if "valuation_year" in table else None
         self.plain = self.valuations is None or bool(np.ptp(self.valuations) == 0)
         self.claims, self.ids = self._identities()
+        check_listing_size(len(self.ids), 1)
         self.warnings += doubts.respelt_claims(self.ids)
         if self.valuations is not None:
             self.valuations, dated = doubts.dated_valuations(table["valuation_year"], self.valuations, self.years)
@@ -105,10 +109,17 @@ class _Rows:
         if self.valuations is not None:
             ages = self.valuations - self.years
             self.refuse(ages < 0, "has a valuation before its accident year. Correct one of the two.")
-            self.refuse(ages >= _MOST_AGES, f"is valued {_MOST_AGES} years or more after its accident. Check both.")
+            self.refuse(ages >= MAX_AGES, f"is valued {MAX_AGES} years or more after its accident. Check both.")
             self.ages = self.ages if self.plain else ages
+            self._check_span(int(self.valuations.max()))
         mend = "Keep one row, or add a valuation year column" if self.valuations is None else "Keep one row a year"
-        self.refuse(pd.Index(self.claims * _MOST_AGES + self.ages).duplicated(), f"is repeated. {mend}.")
+        self.refuse(pd.Index(self.claims * MAX_AGES + self.ages).duplicated(), f"is repeated. {mend}.")
+
+    def _check_span(self, valuation: int) -> None:
+        ages = 1 if self.plain else valuation - int(self.years.min()) + 1
+        if ages > MAX_AGES:
+            raise InputError(f"The listing runs from {self.years.min()} to {valuation}. Look for a mistyped year.")
+        check_listing_size(len(self.ids), ages)
 
     def _identities(self) -> tuple[Ints, pd.Index]:
         if "claim_id" not in self.table:
@@ -197,8 +208,6 @@ class _Rows:
     def listing(self, paid: Floats, outstanding: Floats, cumulative: bool) -> Listing:
         valuation = None if self.valuations is None else int(self.valuations.max())
         ages = 1 if self.plain or valuation is None else valuation - int(self.years.min()) + 1
-        if ages > _MOST_AGES:
-            raise InputError(f"The listing runs from {self.years.min()} to {valuation}. Look for a mistyped year.")
         written = np.full((ages, len(self.ids)), -1)
         written[self.ages, self.claims] = self.ages
         # Each cell takes the row of its claim's last valuation; before the first, a row of zeros.
@@ -216,6 +225,7 @@ class _Rows:
             if cumulative and falls.sum() > max(2, 0.3 * paid.any(axis=0).sum()):
                 self.warnings.append(Serious("Paid goes down so often that it may hold increments. If so, say so."))
             first = self._first_valuation()
+            self.warnings += doubts.closed_claims_missing(first, self.accident_years, paid, outstanding)
         return Listing(
             self.ids, self.accident_years, paid, outstanding, self.plain, valuation, first, tuple(self.warnings)
         )
@@ -231,10 +241,11 @@ class _Rows:
     def _first_valuation(self) -> int:
         assert self.valuations is not None
         first = int(self.valuations.min())
-        if len(np.unique(self.years[self.valuations == first])) < _YEARS_IN_A_CUT:
+        years = self.years[self.valuations == first]
+        if len(np.unique(years)) < _YEARS_IN_A_CUT and (years < first).sum() < _CLAIMS_IN_A_CUT:
             return 0
         self.warnings.append(
             f"The listing starts at valuation {first}. Older claims are not counted as reported late in that year, "
-            "and what they had paid by then is dated to it."
+            "and what they had paid by then is indexed from it."
         )
         return first

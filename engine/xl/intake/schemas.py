@@ -54,7 +54,7 @@ _YEAR = Field("year", "any", _names("année, exercice, accident year, AY, surven
 _INDEX = Schema((_YEAR, Field("index", "number", _names("indice, level, niveau"))))
 
 SCHEMAS = {
-    # A wide listing has columns for each valuation year, which no schema can name.
+    # A wide listing has columns for each valuation, which no schema can name.
     "claims": Schema(
         (
             Field("claim_id", "id", _CLAIM, required=False, title="Claim"),
@@ -68,6 +68,16 @@ SCHEMAS = {
                 ),
             ),
             _VALUATION,
+            Field(
+                "development_year",
+                "any",
+                _names(
+                    "development, development age, development period, dev, dev year, DY, lag, development lag, "
+                    "développement, année de développement, déroulé"
+                ),
+                required=False,
+                title="Age of development",
+            ),
             *(Field(name, "number", aliases, required=False) for name, aliases in AMOUNTS.items()),
         ),
         keep_others=True,

@@ -113,3 +113,19 @@ def test_bad_amounts(call, amounts, cause):
 def test_refusals_name_the_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize(
+    ("call", "limit"),
+    [
+        (lambda: el.compound(el.Poisson(1e12), el.Pareto(1, 3)), "limit of 10 000 000"),
+        (
+            lambda: el.compound(el.Poisson(0.01), el.Pareto(1, 3), method="simulation", n_sims=10**10),
+            "at most 10000000",
+        ),
+        (lambda: el.goodness_of_fit([2, 3, 4], el.Pareto(1, 3), threshold=1, n_sims=10**6), "at most 100000"),
+    ],
+)
+def test_what_is_too_large_is_refused_by_its_limit(call, limit):
+    with pytest.raises(InputError, match=limit):
+        call()

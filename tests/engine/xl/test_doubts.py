@@ -81,11 +81,79 @@ def test_one_row_a_claim_is_a_plain_list_whatever_its_dates():
     [
         lambda: wide("Incurred Q4 2021", "Incurred 31/12/22", "Incurred Sep 2023"),
         lambda: wide("2021", "2022", "2023", **{"As at": "31/12/2023", "Total": 1}),
+        lambda: wide(
+            *(f"Reste à payer {year}" for year in WIDE), **{f"Réglé {year}": WIDE[year].to_numpy() * 0 for year in WIDE}
+        ),
         lambda: dated("01/01/{}".format, shift=1),
     ],
 )
 def test_other_ways_of_dating_valuations(table):
     assert np.array_equal(read_listing(table()).incurred, read_listing(OPEN_CLAIMS).incurred)
+
+
+AGED = OPEN_CLAIMS.assign(age=OPEN_CLAIMS["valuation_year"] - OPEN_CLAIMS["accident_year"])
+BY_AGE = AGED.pivot(index=["claim_id", "accident_year"], columns="age", values="outstanding")
+
+
+def by_age(*headers, cells=BY_AGE, **more):
+    return as_file(cells.set_axis(headers, axis=1).reset_index().assign(**more))
+
+
+def long_by_age(header, ages):
+    return as_file(OPEN_CLAIMS.drop(columns="valuation_year").assign(**{header: ages}))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        lambda: by_age("1", "2", "3"),
+        lambda: by_age("Dev 0", "Dev 1", "Dev 2", cells=BY_AGE.fillna(0)),
+        lambda: by_age("Incurred 12 months", "Incurred 24 months", "Incurred 36 months", Total=1),
+        lambda: by_age("Charge N", "Charge N+1", "Charge N+2"),
+        lambda: by_age("OS 1", "OS 2", "OS 3", **{f"Paid {age}": BY_AGE[age - 1].to_numpy() * 0 for age in (1, 2, 3)}),
+        lambda: by_age("0", "12", "24"),
+        lambda: long_by_age("Dev", AGED["age"]),
+        lambda: long_by_age("Année de développement", AGED["age"] + 1),
+        lambda: long_by_age("Lag", 12 * AGED["age"] + 12),
+    ],
+)
+def test_listings_by_age_of_development(table):
+    listing = read_listing(table())
+    assert np.array_equal(listing.incurred, read_listing(OPEN_CLAIMS).incurred) and listing.valuation == 2023
+    assert "end of the accident year" in listing.warnings[0]
+
+
+def test_a_development_year_may_be_a_calendar_year():
+    listing = read_listing(long_by_age("Development year", AGED["valuation_year"]))
+    assert np.array_equal(listing.incurred, read_listing(OPEN_CLAIMS).incurred)
+
+
+def test_numbered_columns_that_form_no_triangle_are_not_ages():
+    filled = BY_AGE.ffill(axis=1)
+    with pytest.raises(InputError, match="claims of 2023 run to 2025"):
+        read_listing(by_age("1", "2", "3", cells=filled))
+    for headers in (("Amount 1", "Amount 2", "Amount 3"), ("Charge N-2", "Charge N-1", "Charge N")):
+        assert read_listing(by_age(*headers, cells=filled, Total=7)).incurred.tolist() == [[7] * 8]
+    for headers in (("Q1", "Q2", "Q3"), ("Month 1", "Month 2", "Month 3")):
+        assert read_listing(by_age(*headers, Total=7)).plain
+    with pytest.raises(InputError, match="claims of 2021 run to 2029"):
+        read_listing(long_by_age("Dev", 4 * AGED["age"]))
+    with pytest.raises(InputError, match="start at 3"):
+        read_listing(long_by_age("Dev", AGED["age"] + 3))
+
+
+def test_a_late_listing_of_open_claims_alone_is_doubted():
+    late = CLAIMS.query("valuation_year >= 2018")
+    closed = late.query("valuation_year == 2018 and outstanding == 0")["claim_id"]
+    doubted = [
+        any("old years are understated" in each for each in restated(claims).warnings)
+        for claims in (late, late[~late["claim_id"].isin(closed)])
+    ]
+    assert doubted == [False, True]
+
+
+def test_a_listing_that_starts_one_year_late_is_recognised():
+    assert read_listing(CLAIMS.query("valuation_year >= 2009")).first_valuation == 2009
 
 
 def test_other_spellings_of_options():

@@ -90,6 +90,17 @@ def test_clause_coefficients(kind, expected):
     assert IndexClause(0.03, kind, 0.1).coefficient([0, 1, 0, 0, 0, 3]) == approx(expected, rel=1e-6)
 
 
+def test_the_clause_spreads_what_was_paid_before_a_late_listing_starts():
+    rows = [(year, year, at, 1000, 0) for year in (2020, 2021, 2022) for at in (2022, 2023)]
+    claims = pd.DataFrame(rows, columns=["claim_id", "accident_year", "valuation_year", "paid", "outstanding"])
+    exposure = pd.DataFrame({"year": range(2020, 2025), "premium": 1e4})
+    experience = as_if(claims, exposure, pricing_year=2024, reporting_threshold=1)
+    found = stability(experience, IndexClause(0.1, payment_pattern=(3, 1, 1, 5)))
+    assert found.by_claim == approx([5 / (3 + 1 / 1.1 + 1 / 1.21), 4 / (3 + 1 / 1.1), 1])
+    assert "up to 2022 have no date" in found.warnings[0]
+    assert stability(experience, IndexClause(0.1, payment_pattern=(0, 0, 0, 1))).by_claim == approx([1.21, 1.1, 1])
+
+
 @pytest.mark.parametrize(("pattern", "future"), [((1, 1, 1, 1, 3), [175, 525]), ((1, 1), [700])])
 def test_the_clause_spreads_what_is_unpaid_over_later_ages(pattern, future):
     clause, payments = IndexClause(0.1, payment_pattern=pattern), np.array([100, 200, 0, *future])

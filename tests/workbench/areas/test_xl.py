@@ -212,3 +212,23 @@ def test_a_report_survives_a_book_that_no_model_fits(claims):
 def test_each_template_is_a_valid_file(table):
     files = {name: XL.tables[name].template() for name in ("claims", "exposure", "annuities", table)}
     assert 0 < loss(own(**{"programme": None} | files).revise(reporting_threshold=None)) < math.inf
+
+
+@pytest.mark.parametrize(
+    ("change", "limit"),
+    [
+        ({"layers": [{"limit": 1, "retention": 1}] * 21}, "20 layers"),
+        ({"scenarios": [{}] * 25}, "24 scenarios"),
+        ({"layer_factors": [1] * 101}, "100 ages"),
+        ({"n_sims": 5_001}, "5000"),
+    ],
+)
+def test_assumptions_that_are_too_large_are_refused(change, limit):
+    with pytest.raises(InputError, match=limit):
+        SAMPLE.revise(**change)
+
+
+def test_under_a_low_threshold_the_models_are_still_compared_on_complete_years():
+    analysis = SAMPLE.revise(threshold=8e5).analyse()
+    assert analysis.worst_case(LAYERS[1]) == approx(model_risk(cedant(), LAYERS[1], threshold=8e5, n_sims=2).worst_case)
+    assert analysis.model("gpd").threshold == 8e5 < analysis.compared_model("gpd").threshold

@@ -74,8 +74,8 @@ _TABLES = {
     "claims": _table(
         "claims",
         "Claims listing",
-        "A row for each claim and valuation, with accident year, paid and outstanding; or columns for each valuation; "
-        "or a plain list, one row a claim. From the ground up, at 100% (statistique sinistres).",
+        "A row for each claim and valuation, with accident year, paid and outstanding; or columns for each valuation "
+        "year or age; or a plain list, one row a claim. From the ground up, at 100% (statistique sinistres).",
         required=True,
         options=_CLAIMS_OPTIONS,
     ),

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, Serious
@@ -17,6 +16,7 @@ from engine.xl.pricing import loading_warnings
 from engine.xl.programme import tower_warnings
 from workbench.areas.xl.assumptions import METHODS, cover_text
 from workbench.areas.xl.history import INDEX_TABLES
+from workbench.areas.xl.prices import on_the_page
 from workbench.areas.xl.studies import StudyAnalysis
 from workbench.exhibits import Figure, Headline, Table
 from workbench.formats import PERCENT, RATE, Format, plain_number, plain_percent
@@ -95,8 +95,8 @@ class XlAnalysis(StudyAnalysis):
         yield from tower_warnings(layers)
         for layer in layers:
             selection = self.selection(layer)
-            for warning in (*selection.warnings, *loading_warnings(layer, selection.cost, self.loadings())):
-                yield type(warning)(warning.replace(" (max_loss)", " under Severity"))
+            yield from map(on_the_page, selection.warnings)
+            yield from loading_warnings(layer, selection.cost, self.loadings())
         for each in self.assumptions.overrides:
             if all(self.override(layer) is not each for layer in layers):
                 terms = layer_name(Layer(each.limit, each.retention))
@@ -170,29 +170,31 @@ class XlAnalysis(StudyAnalysis):
         return Table(self.money.label(f"Layers for {self.pricing_year()}, at 100%"), pd.DataFrame(columns), formats)
 
     def _verdict(self) -> str:
-        layers, method = [cover.layer for cover in self.covers()], self.assumptions.method
-        model = "market curve" if self.has_market_curve() else f"{METHODS[self.chosen_model()]} model"
-        bases = {self.selection(layer).basis for layer in layers}
-        if len(bases) > 1:
-            basis = "The layers are not all priced alike: see the Price tab"
-        elif method == "blend" and bases.pop().startswith("Burning cost and"):
-            basis = f"The price blends the burning cost with the {model}"
-        else:
-            basis = f"Basis of the price: {self.selection(layers[0]).basis}"
-        pairs = [
-            (self.priced(layer)["mixed"].expected_loss, self.selection(layer).cost.expected_loss)
-            for layer in layers
-            if "mixed" in self.priced(layer)
-        ]
-        mixed, selected = np.reshape(pairs, (-1, 2)).T
-        with np.errstate(all="ignore"):
-            gaps = np.nan_to_num(mixed / selected - 1, nan=0.0, posinf=np.inf)
-        if not (np.abs(gaps) > _NOTABLE_GAP).any():
-            agrees = "; the mixed method, the market's reference, is within 15% of it" * (gaps.size > 0)
-            return f"{basis}{agrees * (method != 'mixed')}."
-        widest = int(np.abs(gaps).argmax())
-        name = [name for name, layer in zip(self.names(), layers, strict=True) if "mixed" in self.priced(layer)][widest]
-        return f"{basis}. The mixed method, the market's reference, differs: it is {_gap_text(gaps[widest])} on {name}."
+        basis, gaps = self._basis(), self._mixed_gaps()
+        if not gaps or (self.assumptions.method == "mixed" and not any(gaps.values())):
+            return f"{basis}."
+        name = max(gaps, key=lambda each: abs(gaps[each]))
+        if abs(gaps[name]) <= _NOTABLE_GAP:
+            return f"{basis}; the mixed method, the market's reference, is within 15% of it."
+        return f"{basis}. The mixed method, the market's reference, differs: it is {_gap_text(gaps[name])} on {name}."
+
+    def _basis(self) -> str:
+        basis, *others = {self.selection(cover.layer).basis for cover in self.covers()}
+        if others:
+            return "The layers are not all priced alike: see the Price tab"
+        if basis.startswith("Burning cost and"):
+            model = "market curve" if self.has_market_curve() else f"{METHODS[self.chosen_model()]} model"
+            return f"The price blends the burning cost with the {model}"
+        return f"Basis of the price: {basis}"
+
+    def _mixed_gaps(self) -> dict[str, float]:
+        """The mixed method's price over the selected one, less 1, for each layer that it prices."""
+        gaps = {}
+        for name, cover in zip(self.names(), self.covers(), strict=True):
+            if mixed := self.priced(cover.layer).get("mixed"):
+                reference, selected = mixed.expected_loss, self.selection(cover.layer).cost.expected_loss
+                gaps[name] = 0.0 if reference == selected else reference / selected - 1 if selected else math.inf
+        return gaps
 
     def _scale_warnings(self, layers: list[Layer]) -> Iterable[str]:
         largest = float(self.experience().ultimates.max(initial=0))

@@ -13,10 +13,10 @@ from engine.losses import Layer
 from engine.xl import IndexClause, Loadings, burning_cost
 from engine.xl.burning import BurningCost, layer_name
 from engine.xl.clause import Stability, discount_factor, stability
-from engine.xl.models import FAMILIES, MODELS, Model, fit_model
+from engine.xl.models import FAMILIES, MODELS, Model, common_threshold, fit_model
 from engine.xl.pricing import Cost, model_cost, premium_table
 from engine.xl.programme import Cover, read_programme
-from engine.xl.risk import Comparison, compare_models
+from engine.xl.risk import Comparison, compare_fits
 from engine.xl.selection import blend, overridden
 from workbench.areas.xl.assumptions import METHODS, Override
 from workbench.areas.xl.history import HistoryAnalysis
@@ -42,6 +42,11 @@ def round_amounts(low: float, high: float) -> list[float]:
     ladder = [float(f"{number}e{power}") for power in powers for number in _ROUND_NUMBERS]
     above = [amount for amount in ladder if amount >= low]
     return [amount for amount in above if amount <= high] or above[:1]
+
+
+def on_the_page(message: str) -> str:
+    """The engine points to its argument, and a page to its control."""
+    return type(message)(message.replace(" (max_loss)", " under Severity"))
 
 
 class PriceAnalysis(HistoryAnalysis):
@@ -192,8 +197,20 @@ class PriceAnalysis(HistoryAnalysis):
         return table.set_axis(pd.Index(self.names(), name="Layer"))
 
     @stage
+    def compared_model(self, method: str) -> Model:
+        """On the mixed method's threshold, which is usually that of the price."""
+        start = common_threshold(self.experience(), self.assumptions.threshold)
+        if start == self.threshold():
+            return self.model(method)
+        options: dict[str, Any] = {**self.model_options(), "threshold": start, "max_loss": self.max_loss()}
+        return fit_model(self.experience(), method, **options)
+
+    @stage
     def comparison(self, layer: Layer) -> Comparison:
-        return compare_models(self.experience(), layer, **self.risk_options())
+        try:
+            return compare_fits(self.experience(), layer, self.stability(), self.compared_model)
+        except InputError as error:
+            raise InputError(on_the_page(error.message), option=error.option) from error
 
     def worst_case(self, layer: Layer) -> float:
         try:

@@ -71,6 +71,7 @@ def _sensitivity(analysis: XlAnalysis) -> Iterator[Exhibit]:
 
 def _risk(analysis: XlAnalysis) -> Iterator[Exhibit]:
     layer = analysis.layer()
+    analysis.comparison(layer)  # its refusal is the one worded for readers
     found = analysis.model_risk(layer)
     yield risk.sentence(analysis, found)
     yield risk.comparison_table(analysis, found)

@@ -18,7 +18,7 @@ from engine.xl.risk import Comparison, ModelRisk, compare_models
 from engine.xl.selection import price_walk, rates_leaving_out
 from engine.xl.severity import goodness, tail_study
 from workbench.areas.xl.assumptions import Scenario
-from workbench.areas.xl.prices import PriceAnalysis
+from workbench.areas.xl.prices import PriceAnalysis, on_the_page
 from workbench.study.stages import stage, stage_keeping
 
 _SURFACE_POINTS = 100
@@ -125,7 +125,7 @@ class StudyAnalysis(PriceAnalysis):
             try:
                 found[case] = compare_models(*self._scenario(case, layer), **self.risk_options())
             except InputError as error:
-                found[case] = str(error)
+                found[case] = on_the_page(str(error))
         return found
 
     @stage

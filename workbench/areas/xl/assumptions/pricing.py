@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from engine.xl.limits import MAX_FREQUENCY, check_ages, check_limit
+from engine.xl.models import MODEL_NAMES
 from engine.xl.selection import MODEL_UNCERTAINTY
 from workbench.areas.xl.assumptions.terms import TermsAssumptions
 from workbench.areas.xl.assumptions.values import (
     DEFAULT_SCENARIOS,
-    LAWS,
     Factors,
     Law,
     Override,
@@ -19,6 +20,8 @@ from workbench.areas.xl.assumptions.values import (
 )
 from workbench.study.assumptions import About, assumption
 
+_MAX_SCENARIOS = 24
+
 
 @dataclass(frozen=True, kw_only=True)
 class XlAssumptions(TermsAssumptions):
@@ -27,12 +30,14 @@ class XlAssumptions(TermsAssumptions):
         About(
             "Method",
             "The blend weighs the burning cost by its credibility, against a model (méthode de tarification).",
-            {"blend": "Credibility blend", "burning_cost": "Burning cost", **LAWS},
+            {"blend": "Credibility blend", "burning_cost": "Burning cost", **MODEL_NAMES},
         ),
     )
     model: Literal["best"] | Law = assumption(
         "best",
-        About("Model in the blend", "The best has the lowest AIC (modèle retenu).", {"best": "Best fit", **LAWS}),
+        About(
+            "Model in the blend", "The best has the lowest AIC (modèle retenu).", {"best": "Best fit", **MODEL_NAMES}
+        ),
     )
     uncertainty: float = assumption(
         MODEL_UNCERTAINTY,
@@ -88,12 +93,22 @@ class XlAssumptions(TermsAssumptions):
     alpha: float | None = assumption(
         None,
         About(
-            "Market alpha", "Imposes a Pareto tail (alpha de marché).", {None: "Not imposed"}, minimum=0.01, dated=True
+            "Market alpha",
+            "Imposes a Pareto tail (alpha de marché).",
+            {None: "Not imposed"},
+            minimum=0.01,
+            maximum=100,
+            dated=True,
         ),
     )
     frequency: float | None = assumption(
         None,
-        about_amount("Market frequency", "Imposes a number of claims a year (fréquence de marché).", "Not imposed"),
+        about_amount(
+            "Market frequency",
+            "Imposes a number of claims a year (fréquence de marché).",
+            "Not imposed",
+            maximum=MAX_FREQUENCY,
+        ),
     )
     frequency_amount: float | None = assumption(
         None,
@@ -135,7 +150,7 @@ class XlAssumptions(TermsAssumptions):
         About("Model risk scenarios", "Those compared (scénarios).", show=lambda cases: "; ".join(map(str, cases))),
     )
     n_sims: int = assumption(
-        500, About("Replicates", "Draws of each bootstrap (nombre de tirages).", minimum=20, maximum=20_000)
+        500, About("Replicates", "Draws of each bootstrap (nombre de tirages).", minimum=20, maximum=5_000)
     )
     fixed_count: bool = assumption(
         False, About("Fixed number of claims", "Resample amounts only, not their number (effectif fixe).")
@@ -147,3 +162,9 @@ class XlAssumptions(TermsAssumptions):
         ),
     )
     seed: int = assumption(0, About("Seed", "The same seed gives the same draws (graine).", minimum=0))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_limit(len(self.scenarios), _MAX_SCENARIOS, "scenario", "Remove some.", option="scenarios")
+        for name in ("market_factors", "layer_factors", "payment_pattern"):
+            check_ages(len(getattr(self, name)), name)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from engine.xl.clause import EVEN_PATTERN
-from engine.xl.programme import Cover
+from engine.xl.programme import Cover, check_layer_count
 from workbench.areas.xl.assumptions.history import HistoryAssumptions
 from workbench.areas.xl.assumptions.values import Factors, about_loading, about_rate, cover_text
 from workbench.formats import PERCENT
@@ -73,6 +73,10 @@ class TermsAssumptions(HistoryAssumptions):
     expenses: float = assumption(0.0, about_loading("Expenses", "Of the commercial premium (frais de gestion)."))
     brokerage: float = assumption(0.0, about_loading("Brokerage", "Of the commercial premium (courtage)."))
     profit: float = assumption(0.0, about_loading("Profit", "Of the commercial premium (marge bénéficiaire)."))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_layer_count(len(self.layers or ()))
 
     @classmethod
     def checked(cls, changes: Mapping[str, Any]) -> dict[str, Any]:

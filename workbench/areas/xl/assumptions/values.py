@@ -8,6 +8,7 @@ from engine.checks import check_number
 from engine.losses.inputs import figure
 from engine.prose import listed
 from engine.xl.burning import layer_name
+from engine.xl.models import MODEL_NAMES
 from engine.xl.programme import Cover, reinstatements_text
 from workbench.formats import PERCENT, RATE, RATIO, SPACE, plain_number
 from workbench.study.assumptions import About
@@ -15,14 +16,7 @@ from workbench.study.assumptions import About
 Law = Literal["mixed", "pareto", "gpd", "exponential_pareto", "lognormal"]
 Factors = tuple[float, ...]
 
-LAWS = {
-    "mixed": "Mixed method",
-    "pareto": "Pareto",
-    "gpd": "GPD",
-    "exponential_pareto": "Exponential-Pareto",
-    "lognormal": "Lognormal",
-}
-METHODS = {"burning_cost": "Burning cost", **LAWS, "market": "Market curve"}
+METHODS = {"burning_cost": "Burning cost", **MODEL_NAMES, "market": "Market curve"}
 ESTIMATORS = {
     "ranks": "Rank matching",
     "quantile": "Quantile matching",

@@ -77,7 +77,7 @@ def years_table(analysis: XlAnalysis) -> Table:
     return Table(analysis.money.label("Years"), pd.DataFrame(columns, year_labels(history.years)), formats, note=note)
 
 
-def claims_table(analysis: XlAnalysis, most: int | None = None) -> Table:
+def claims_table(analysis: XlAnalysis) -> Table:
     experience = analysis.experience()
     listing = experience.history.listing
     columns = {
@@ -90,7 +90,7 @@ def claims_table(analysis: XlAnalysis, most: int | None = None) -> Table:
     }
     frame = pd.DataFrame(columns, listing.ids.astype("str").rename("Claim")).sort_values("Ultimate", ascending=False)
     formats = {"Accident year": YEAR, "Clause coefficient": RATIO}
-    return Table(analysis.money.label("As-if claims"), frame.iloc[:most], formats)
+    return Table(analysis.money.label("As-if claims"), frame, formats)
 
 
 def claim_waterfall(analysis: XlAnalysis, claim: int) -> go.Figure:

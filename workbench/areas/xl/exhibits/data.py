@@ -37,9 +37,8 @@ def claims_over_thresholds(
         kept = which & shown & (amounts > 0)
         x, labels = (listing.accident_years + spread)[kept], listing.ids[kept].astype("str")
         hover = "Claim %{hovertext}: %{y}<extra></extra>"
-        traces += [points(x, amounts[kept], name, colour, size=5, hovertext=labels, hovertemplate=hover)] * bool(
-            kept.any()
-        )
+        if kept.any():
+            traces.append(points(x, amounts[kept], name, colour, size=5, hovertext=labels, hovertemplate=hover))
     edges = np.column_stack([history.years - 0.5, history.years + 0.5]).ravel()
     for (name, levels), dash in zip(thresholds.items(), ("solid", "dot"), strict=False):
         traces.append(line(edges, np.repeat(levels, 2), name, RED, dash=dash, hoverinfo="y"))

@@ -1,0 +1,32 @@
+"""The largest inputs that are priced. Beyond these, a refusal comes before any heavy work."""
+
+from engine.errors import InputError
+from engine.prose import counted
+
+MAX_CLAIMS = 200_000
+MAX_CELLS = 5_000_000  # claims times years of history: the size of each array
+MAX_AGES = 100
+MAX_ANNUITIES = 10_000
+MAX_LIFE = 150
+MAX_LAYERS = 20
+MAX_PRICED_LAYERS = 1_000
+MAX_SURFACE_POINTS = 500
+MAX_REPLICATES = 100_000
+MAX_FREQUENCY = 100_000
+
+
+def check_limit(size: int, most: int, noun: str, mend: str, *, option: str | None = None) -> None:
+    if size > most:
+        raise InputError(
+            f"There are {counted(size, noun)}, over the limit of {counted(most, noun)}. {mend}", option=option
+        )
+
+
+def check_listing_size(claims: int, years: int) -> None:
+    mend = "List only the claims above a higher reporting threshold"
+    check_limit(claims, MAX_CLAIMS, "claim", f"{mend}.")
+    check_limit(claims * years, MAX_CELLS, "claim-year", f"{mend}, or leave the oldest years out.")
+
+
+def check_ages(ages: int, option: str) -> None:
+    check_limit(ages, MAX_AGES, "age", "Gather the last ones into a tail.", option=option)
