@@ -11,5 +11,5 @@ Stamps = NDArray[np.datetime64]
 
 def divide(top: ArrayLike, bottom: ArrayLike, *, otherwise: float = np.nan) -> Floats:
     """`top / bottom` where `bottom` is positive, and `otherwise` elsewhere."""
-    top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0)
+    top, bottom = np.asarray(top, float), np.asarray(bottom, float)
+    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, otherwise, float), where=bottom > 0)

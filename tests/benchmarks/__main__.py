@@ -4,7 +4,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = sorted({file.stem for file in Path(__file__).parent.glob("[a-z]*.py")} - {"measure", "bare_page"})
+BENCHMARKS = sorted(
+    {file.stem for file in Path(__file__).parent.glob("[a-z]*.py")} - {"measure", "bare_page", "screen"}
+)
 
 print("| Case | Workbench | Peer | Result | Target |\n|---|---|---|---|---|")
 for name in sys.argv[1:] or BENCHMARKS:

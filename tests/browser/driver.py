@@ -53,6 +53,11 @@ class Server:
             time.sleep(0.1)
         raise TimeoutError("the server did not start")
 
+    def megabytes(self, measure="VmRSS"):
+        """The memory that the server holds, or with VmHWM the most that it has held. It needs Linux."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.split(f"{measure}:")[1].split()[0]) / 1024
+
     def kill(self):
         self.process.kill()
         self.process.wait()
@@ -121,11 +126,12 @@ class Window:
         self.settle()
 
     def upload(self, label, name, data):
-        uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label).first
-        uploader.locator("input").set_input_files(
-            {"name": name, "mimeType": "application/octet-stream", "buffer": data}
-        )
+        self.drop(label, {"name": name, "mimeType": "application/octet-stream", "buffer": data})
         self.settle(900)
+
+    def drop(self, label, file):
+        """Start the upload of a path or a payload, and do not wait."""
+        self.page.get_by_test_id("stFileUploader").filter(has_text=label).first.locator("input").set_input_files(file)
 
     def download(self, name):
         with self.page.expect_download() as started:

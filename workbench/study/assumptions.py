@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from types import MappingProxyType
 from typing import Any, Literal, Self, TypeVar
 
 from engine.checks import check_number
@@ -80,9 +82,10 @@ class Assumptions:
                 check_number(value, name, minimum=about.minimum, maximum=about.maximum, label=about.label)
 
     @classmethod
-    def declared(cls, *roles: Role) -> dict[str, About]:
+    @cache
+    def declared(cls, *roles: Role) -> Mapping[str, About]:
         abouts = {each.name: each.metadata["about"] for each in fields(cls)}
-        return {name: about for name, about in abouts.items() if not roles or about.role in roles}
+        return MappingProxyType({name: about for name, about in abouts.items() if not roles or about.role in roles})
 
     @classmethod
     def checked(cls, changes: Mapping[str, Any]) -> dict[str, Any]:

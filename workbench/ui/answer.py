@@ -50,11 +50,8 @@ def show_doubts(page: Page[Any], *, folded_too: bool) -> None:
     warnings = page.analysis.warnings()
     show_warnings(page, [warning for warning in warnings if isinstance(warning, Serious)])
     if pending := page.analysis.to_confirm():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(
-                escaped(f"To confirm for your data. {'; '.join(pending.values())}."),
-                icon=":material/fact_check:",
-            )
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.info(escaped(f"To confirm for your data. {'; '.join(pending.values())}."), icon=":material/fact_check:")
             controls.button(page, "confirm", "Confirm", lambda study: study.confirm(*pending))
     others, notes = (
         [warning for warning in warnings if not isinstance(warning, Serious)],

@@ -1,9 +1,10 @@
 """Exhibits on a page."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeVar
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -11,7 +12,7 @@ from engine.errors import Serious
 from engine.tables import to_csv
 from workbench.charts.theme import CONFIG
 from workbench.exhibits import Exhibit, Table
-from workbench.formats import COUNT, Format
+from workbench.formats import COUNT, SPACE, Format
 from workbench.ui.page import Page
 from workbench.ui.text import caption, escaped, say, warn
 
@@ -115,8 +116,7 @@ def _displayed(table: Table) -> tuple[Any, dict[str, Any]]:
     """Numbers stay numbers under their formats, so that a click on a header sorts them rightly."""
     flat, formats = table.flat.head(_ROWS_SHOWN), table.column_formats()
     if flat.size > _STYLED_CELLS:
-        rounded = {h: (flat[h] * (100 if show.percent else 1)).round(show.decimals) for h, show in formats.items()}
-        return flat.assign(**rounded), {header: _number_column(show) for header, show in formats.items()}
+        return _unstyled(flat, formats)
     styled = flat.style.format(formats | {h: str for h in flat.select_dtypes("integer") if h not in formats}, na_rep="")
     dates = {header: st.column_config.DateColumn() for header in flat.select_dtypes("datetime")}
     for position, label in enumerate(table.frame.index if table.row_formats else ()):
@@ -129,8 +129,23 @@ def _displayed(table: Table) -> tuple[Any, dict[str, Any]]:
     return styled, dates | {header: st.column_config.Column(alignment="right") for header in formats}
 
 
-def _number_column(show: Format) -> Any:
-    """The browser's own grouping is the nearest that the grid has to ours."""
-    if show.grouped and not show.percent:
-        return st.column_config.NumberColumn(format="localized", step=10**-show.decimals)
-    return st.column_config.NumberColumn(format=f"%.{show.decimals}f" + "%%" * show.percent)
+def _unstyled(flat: pd.DataFrame, formats: Mapping[str, Format]) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The grid cannot group digits by spaces, so amounts go as text of one width, which sorts as they do.
+
+    Negative ones would not: a table that has any keeps its numbers, grouped as the browser's language has it.
+    """
+    cells = {h: (flat[h] * (100 if show.percent else 1)).round(show.decimals) for h, show in formats.items()}
+    config: dict[str, Any] = {
+        header: st.column_config.NumberColumn(format=f"%.{show.decimals}f" + "%%" * show.percent)
+        for header, show in formats.items()
+    }
+    amounts = [h for h, show in formats.items() if show.grouped and not show.percent and (cells[h].abs() >= 1e3).any()]
+    if any((cells[header] < 0).any() for header in amounts):
+        config |= {
+            h: st.column_config.NumberColumn(format="localized", step=10 ** -formats[h].decimals) for h in amounts
+        }
+    else:
+        texts = {header: flat[header].map(formats[header]).astype("str") for header in amounts}
+        cells |= {header: text.str.rjust(text.str.len().max(), SPACE) for header, text in texts.items()}
+        config |= {header: st.column_config.TextColumn(alignment="right") for header in amounts}
+    return flat.assign(**cells), config
