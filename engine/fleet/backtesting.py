@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,9 +14,9 @@ from engine.arrays import Floats, Ints, divide
 from engine.checks import check_number, finite
 from engine.errors import InputError, Serious
 from engine.fleet.book import Book, read_book
-from engine.fleet.doubts import about_the_files, about_the_result
-from engine.fleet.pooling import pool
-from engine.fleet.reviewing import Review, checked_rules, rate
+from engine.fleet.doubts import about_the_result
+from engine.fleet.pooling import Pooled, pool
+from engine.fleet.reviewing import Estimates, Review, checked_rules, conclude, estimate
 from engine.fleet.rules import MODELS, ReviewRules
 from engine.fleet.window import Window, open_window
 from engine.progress import Progress
@@ -24,16 +25,15 @@ from engine.prose import counted
 PREDICTORS = ("raw", "mutualised", "historical", "complement", "final")
 _TARGETS = {"mse": "actual", "mse_mutualised": "actual_mutualised"}
 _FEW_FLEETS = 200
+MOST_RESAMPLES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Backtest:
-    """The review of the year before `year`, against what `year` then cost. Scores are weighted by premium."""
+class Forecasts:
+    """The ratios of the year before `year`, against what `year` then cost. Scores are weighted by premium."""
 
     year: int
     predictions: pd.DataFrame
-    _then: Review = field(repr=False)
-    _after: Window = field(repr=False)
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -49,23 +49,13 @@ class Backtest:
                 rows[name][score] = _gini(ranked, premium, table[target].to_numpy())
         return pd.DataFrame(rows).T.rename_axis("predictor")
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        warnings = list(self._doubts())
-        loses = self.scores.loc["final", list(_TARGETS)] > self.scores.loc["raw", list(_TARGETS)] + 1e-12
-        if loses.any():
-            lost = "" if loses["mse_mutualised"] else ", when large claims are left uncapped"
-            warnings.append(Serious(f"On this book the review predicted {self.year} worse than the raw ratio{lost}."))
-        if len(self.predictions) < _FEW_FLEETS:
-            warnings.append(f"The back-test rests on {counted(len(self.predictions), 'fleet')}: luck weighs heavily.")
-        return tuple(warnings)
-
     def gain(self, target: str = "actual_mutualised") -> float:
         """The share of the raw ratio's squared error that the final ratio removes."""
         return 1 - float(divide(self._errors("final", target).sum(), self._errors("raw", target).sum(), otherwise=1.0))
 
     def gain_intervals(self, *, n_sims: int = 400, seed: int = 0) -> pd.DataFrame:
         """By target, the gain and its 95% interval from a paired bootstrap of the fleets."""
+        check_number(n_sims, "n_sims", minimum=2, maximum=MOST_RESAMPLES, whole=True)
         targets, rng, fleets = list(_TARGETS.values()), np.random.default_rng(seed), len(self.predictions)
         errors = np.array([[self._errors(name, target) for target in targets] for name in ("final", "raw")])
         draws = (np.bincount(rng.integers(0, fleets, fleets), minlength=fleets) for _ in range(n_sims))
@@ -82,22 +72,44 @@ class Backtest:
             means[f"{name}_over_predicted"] = divide(means[name], means["predicted"])
         return means
 
-    def by_flag(self) -> pd.DataFrame:
-        return _means(self.predictions.assign(predicted=self.predictions["final"]), self.predictions["flagged"])
-
-    def _doubts(self) -> Iterator[str]:
-        """The serious faults of either window. The earlier one reaches a year that today's review never reads."""
-        now = [each for each in (*self._after.warnings, *about_the_files(self._after)) if isinstance(each, Serious)]
-        yield from now
-        then = self._then
-        for warning in (*then.window.warnings, *about_the_files(then.window), *about_the_result(then)):
-            if isinstance(warning, Serious) and warning not in now:
-                text = f"The back-test rests on the review of {then.year}, which has this warning. {warning}"
-                yield text if now else Serious(text)  # the windows overlap, so it is often the same fault again
-
     def _errors(self, predictor: str, target: str) -> Floats:
         table = self.predictions
         return np.asarray(table["premium"].to_numpy() * (table[predictor].to_numpy() - table[target].to_numpy()) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest(Forecasts):
+    """With the earlier review's flags, and the doubts about it."""
+
+    _then: Review = field(repr=False)
+    _after: Window = field(repr=False)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        warnings = list(self._doubts())
+        if any(map(self._loses, _TARGETS.values())):
+            lost = "" if self._loses("actual_mutualised") else ", when large claims are left uncapped"
+            warnings.append(Serious(f"On this book the review predicted {self.year} worse than the raw ratio{lost}."))
+        if len(self.predictions) < _FEW_FLEETS:
+            warnings.append(f"The back-test rests on {counted(len(self.predictions), 'fleet')}: luck weighs heavily.")
+        return tuple(warnings)
+
+    def by_flag(self) -> pd.DataFrame:
+        return _means(self.predictions.assign(predicted=self.predictions["final"]), self.predictions["flagged"])
+
+    def _loses(self, target: str) -> bool:
+        surplus = self._errors("final", target).sum() - self._errors("raw", target).sum()
+        return bool(surplus > 1e-12 * self.predictions["premium"].sum())
+
+    def _doubts(self) -> Iterator[str]:
+        """The serious faults of either window. The earlier one reaches a year that today's review never reads."""
+        now = [each for each in self._after.doubts if isinstance(each, Serious)]
+        yield from now
+        then = self._then
+        for warning in (*then.window.doubts, *about_the_result(then)):
+            if isinstance(warning, Serious) and warning not in now:
+                text = f"The back-test rests on the review of {then.year}, which has this warning. {warning}"
+                yield text if now else Serious(text)  # the windows overlap, so it is often the same fault again
 
 
 def backtest(
@@ -105,7 +117,10 @@ def backtest(
 ) -> Backtest:
     """Review the year before `year`, and score it on the fleets that then earned premium in `year`."""
     rules = checked_rules(rules).without_edits()
-    return score(*two_windows(read_book(contracts, claims), rules, year), rules)
+    before, after = two_windows(read_book(contracts, claims), rules, year)
+    with of_year(before.year):
+        then = conclude(estimate(before, rules), rules)
+    return with_flags(forecasts(then.estimates, after, pool(after, rules)), then, after)
 
 
 @finite
@@ -120,20 +135,19 @@ def check_years(book: Book, year: int) -> None:
         raise InputError(f"A back-test of {year} needs premium earned both in {year - 1} and in {year}.", option="year")
 
 
-def score(before: Window, after: Window, rules: ReviewRules) -> Backtest:
+@contextmanager
+def of_year(year: int) -> Iterator[None]:
+    """Say that a refusal is the earlier review's."""
     try:
-        then = rate(before, rules)
+        yield
     except InputError as error:
-        raise InputError(f"The review of {before.year} cannot be run. {error}", option=error.option) from error
-    return _scored(then, after, pool(after, rules).charge[0])
+        raise InputError(f"The review of {year} cannot be run. {error}", option=error.option) from error
 
 
-def _scored(then: Review, after: Window, mutualised: Floats) -> Backtest:
-    before, book = then.window, after.book
-    column = np.full(len(book.ids), -1)
-    column[book.contract[after.latest]] = np.where(after.observed[0], np.arange(len(after.ids)), -1)
-    later = column[book.contract[before.latest]]
-    kept = before.in_force & (then.history.weight > 0) & (later >= 0)
+def forecasts(then: Estimates, after: Window, pooled: Pooled) -> Forecasts:
+    """`pooled` is the later window's."""
+    before, book, later = then.window, after.book, _followed(then, after)
+    kept = later >= 0
     if not kept.any():
         raise InputError(f"No fleet of {before.year} earned premium in {after.year}, so there is nothing to score.")
     later = later[kept]
@@ -147,9 +161,21 @@ def _scored(then: Review, after: Window, mutualised: Floats) -> Backtest:
         then.blend.final,
     )
     columns = {name: values[kept] for name, values in zip(PREDICTORS, predictors, strict=True)}
-    outcomes = {"actual": after.ultimate[0, later] / premium, "actual_mutualised": mutualised[later] / premium}
-    table = pd.DataFrame({**columns, "premium": premium, **outcomes, "flagged": then.flagged[kept]}, before.ids[kept])
-    return Backtest(after.year, table, then, after)
+    outcomes = {"actual": after.ultimate[0, later] / premium, "actual_mutualised": pooled.charge[0, later] / premium}
+    return Forecasts(after.year, pd.DataFrame({**columns, "premium": premium, **outcomes}, before.ids[kept]))
+
+
+def with_flags(found: Forecasts, then: Review, after: Window) -> Backtest:
+    flagged = then.flagged[_followed(then.estimates, after) >= 0]
+    return Backtest(found.year, found.predictions.assign(flagged=flagged), then, after)
+
+
+def _followed(then: Estimates, after: Window) -> Ints:
+    """Each earlier fleet's column in the later window, or -1 if it cannot be scored."""
+    before, book = then.window, after.book
+    column = np.full(len(book.ids), -1)
+    column[book.contract[after.latest]] = np.where(after.observed[0], np.arange(len(after.ids)), -1)
+    return np.where(before.in_force & (then.history.weight > 0), column[book.contract[before.latest]], -1)
 
 
 def settings(rules: ReviewRules) -> dict[str, Mapping[str, Any]]:
@@ -172,12 +198,12 @@ def compare_settings(
 
     All are judged on the outcome as mutualised under the current caps, since lower caps would flatten their own target.
     """
-    outcome, rows, changes = pool(after, rules).charge[0], {}, settings(rules)
+    outcome, rows, changes = pool(after, rules), {}, settings(rules)
     for done, (name, change) in enumerate(changes.items()):
         if progress:
             progress(done / len(changes), "Back-testing each setting")
         try:
-            rows[name] = _scored(rate(before, replace(rules, **change)), after, outcome).scores.loc["final"]
+            rows[name] = forecasts(estimate(before, replace(rules, **change)), after, outcome).scores.loc["final"]
         except InputError:
             if not change:
                 raise

@@ -15,6 +15,7 @@ from engine.fleet.reviewing import Review
 from engine.fleet.wording import Language, Words
 
 STEPS = ("raw", "as_if", "capped", "mutualised", "historical", "trended", "final")
+_OUTCOME = ("z", "complement", "threshold", "excess", "surcharge", "retained_surcharge")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +56,8 @@ def explain(result: Review, contract_id: Hashable, *, language: Language = "en",
     change = ratios.diff()
     change["raw"] = 0.0 if len(years) else np.nan
     steps = pd.DataFrame({"ratio": ratios, "change": change, "text": pd.Series(texts)}).rename_axis("step")
-    names = ("z", "complement", "threshold", "excess", "surcharge", "retained_surcharge")
-    z, complement, threshold, excess, indicated, retained = (float(figures[name]) for name in names)
-    conclusion = _conclusion(figures, say)
-    return Explanation(
-        figures.name, steps, years, claims, z, complement, threshold, excess, indicated, retained, conclusion, ()
-    )
+    outcome = {name: float(figures[name]) for name in _OUTCOME}
+    return Explanation(figures.name, steps, years, claims, conclusion=_conclusion(figures, say), **outcome, warnings=())
 
 
 def _claims(result: Review, fleet: int) -> pd.DataFrame:
@@ -68,7 +65,11 @@ def _claims(result: Review, fleet: int) -> pd.DataFrame:
     named = window.claims_of(fleet)
     own = named.to_numpy()
     parts = split(window.cost[own], result.pooled.cap[fleet], result.rules.portfolio_cap)
-    columns = {"claim_id": named.index, "year": window.claims.year[own], "recorded": window.recorded_cost[own]}
+    columns = {
+        "claim_id": named.index,
+        "year": window.book.claims.year[window.kept[own]],
+        "recorded": window.recorded_cost[own],
+    }
     columns |= {"ultimate": window.cost[own]}
     return pd.DataFrame(columns | dict(zip(("own", "category_part", "portfolio_part"), parts, strict=True)))
 

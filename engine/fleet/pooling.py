@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Floats, Ints, divide
 from engine.errors import InputError
+from engine.fleet.blocks import blockwise
 from engine.fleet.rows import TYPE_NAMES, USAGE_NAMES, label_key
 from engine.fleet.rules import ReviewRules
 from engine.fleet.window import Window
@@ -22,7 +24,7 @@ class Pooled:
     category_share: Floats
     portfolio_share: Floats
 
-    @property
+    @cached_property
     def charge(self) -> Floats:
         return self.own + self.category_share + self.portfolio_share
 
@@ -69,10 +71,10 @@ def contract_caps(window: Window, rules: ReviewRules) -> Floats:
 
 def pool(window: Window, rules: ReviewRules) -> Pooled:
     cap = contract_caps(window, rules)
-    caps = cap[window.claimant]
-    own = window.total(np.minimum(window.cost, caps))
-    large = np.flatnonzero(window.cost > caps)
-    _, to_category, to_portfolio = split(window.cost[large], caps[large], rules.portfolio_cap)
+    cap_of_cell = np.tile(cap, len(window.rows))
+    capped = blockwise(lambda cost, cell: np.minimum(cost, cap_of_cell[cell]), window.cost, window.cell)
+    own, large = window.total(capped), np.flatnonzero(capped < window.cost)
+    _, to_category, to_portfolio = split(window.cost[large], capped[large], rules.portfolio_cap)
     base = window.premium
     if rules.pool_basis != "premium":
         base = np.maximum(own, 0) if rules.pool_basis == "own_cost" else window.counts

@@ -7,15 +7,16 @@ import pandas as pd
 
 from engine.arrays import Floats, divide
 from engine.errors import InputError, Serious
-from engine.fleet.blending import LEVELS, Blend, level_codes
+from engine.fleet.blending import Blend, frequency_and_cost, implied_complement, level_codes, tabulated_z
 from engine.fleet.book import read_book
 from engine.fleet.pooling import Pooled, pool
-from engine.fleet.reviewing import Review
+from engine.fleet.reviewing import Estimates, Review
 from engine.fleet.rows import TYPE_NAMES, USAGE_NAMES, Labels, label_key
 from engine.fleet.surcharging import surcharge
 from engine.fleet.weighting import History, mean_cost, weigh
 from engine.fleet.window import Window, open_window
 from engine.prose import listed, quoted
+from engine.stats.hierarchy import Hierarchy
 
 PROSPECT = "Prospect"
 
@@ -26,8 +27,6 @@ def quote(result: Review, history: pd.DataFrame, claims: pd.DataFrame) -> Review
     The tables are as for `review`, without contract ids. Premiums must be those that the book would have charged.
     """
     rules = result.rules.without_edits()
-    if rules.model not in (*LEVELS, "none"):
-        raise InputError("A quote needs a Bühlmann-Straub or Jewell model, or none. Choose one.", option="model")
     window = _window(result, history, claims)
     pooled = _loaded(result, window)
     median, cost = result.history.median_variance, mean_cost(result.window)
@@ -35,19 +34,14 @@ def quote(result: Review, history: pd.DataFrame, claims: pd.DataFrame) -> Review
     blended = _blended(result, window, weighed)
     tilt = rules.size_tilt * result.thresholds.slopes[window.vehicle_type.codes] * (window.size_class - 1)
     limits = replace(result.thresholds, values=result.thresholds.base + tilt)
-    return Review(
-        rules, window, pooled, weighed, blended, limits, surcharge(window, blended.final, limits.values, rules)
-    )
+    estimates = Estimates(window, pooled, weighed, blended, against=result.estimates)
+    return Review(rules, estimates, limits, surcharge(window, blended.final, limits.values, rules))
 
 
 def _window(result: Review, history: pd.DataFrame, claims: pd.DataFrame) -> Window:
     """On the book's own labels and years. A history that stops early is carried to the rating year, earning nothing."""
-    history, claims, ours = (
-        history.assign(contract_id=PROSPECT),
-        claims.assign(contract_id=PROSPECT),
-        result.window.book,
-    )
-    book = read_book(history, claims)
+    claims, ours = claims.assign(contract_id=PROSPECT), result.window.book
+    book = read_book(history.assign(contract_id=PROSPECT), claims)
     if not (earlier := book.year <= result.year).any() or book.year[earlier].max() < result.window.years[-1]:
         years = result.window.years
         raise InputError(f"The prospect needs a year of history from {years[-1]} to {years[0]}.")
@@ -91,20 +85,45 @@ def _loaded(result: Review, window: Window) -> Pooled:
 
 
 def _blended(result: Review, window: Window, history: History) -> Blend:
-    """The complement is the estimate of the deepest group of the book that the prospect belongs to."""
-    z, complement, error = (history.weight > 0).astype(float), result.blend.complement[:1], np.array([np.nan])
-    if fit := result.blend.fits.get("ratio"):
-        nodes = [fit.levels[-1].parent]
-        for level in fit.levels[-2:0:-1]:
-            nodes.insert(0, level.parent[nodes[0]])
-        complement, parent_error = np.array([fit.collective]), fit.collective_error_variance
-        alike = np.ones(len(nodes[0]), bool)
-        for level, node in zip(fit.levels[:-1], nodes, strict=False):
-            alike &= level_codes(result.window)[level.name] == level_codes(window)[level.name][0]
-            if alike.any():
-                complement, parent_error = level.estimate[node[alike][:1]], level.error_variance[node[alike][0]]
-        z = divide(history.weight, history.weight + fit.levels[-1].k, otherwise=0.0)
-        error = np.sqrt(fit.levels[-1].variance * (1 - z) + (1 - z) ** 2 * parent_error)
-    balance = result.blend.balance
-    final = z * np.nan_to_num(history.trended) + (1 - z) * complement
-    return Blend(z, complement, final * balance, error * balance, balance, result.blend.fits, ())
+    """As the book's model would rate one more fleet, without being fitted again."""
+    book, warnings = result.blend, list[str]()
+    z, complement, error = (history.weight > 0).astype(float), np.array([book.portfolio]), np.array([np.nan])
+    if fit := book.fits.get("ratio"):
+        z = _credibility(fit, history.weight)
+        complement[0], group_error = _deepest_group(fit, result.window, window)
+        error = np.sqrt(fit.levels[-1].variance * (1 - z) + (1 - z) ** 2 * group_error)
+    elif book.fits:
+        z, complement = _three_estimators(result, window, history)
+    elif book.z_table is not None:
+        z *= tabulated_z(book.z_table, window, warnings)
+    final = (z * np.nan_to_num(history.trended) + (1 - z) * complement) * book.balance
+    return replace(book, z=z, complement=complement, final=final, error=error * book.balance, warnings=tuple(warnings))
+
+
+def _credibility(fit: Hierarchy, weight: Floats) -> Floats:
+    return divide(weight, weight + fit.levels[-1].k, otherwise=0.0)
+
+
+def _deepest_group(fit: Hierarchy, book: Window, prospect: Window) -> tuple[float, float]:
+    """The estimate, and its error variance, of the last group on the prospect's path that the book has."""
+    nodes = [fit.levels[-1].parent]  # by level from the top, each fleet's group
+    for level in fit.levels[-2:0:-1]:
+        nodes.insert(0, level.parent[nodes[0]])
+    found, alike = (fit.collective, fit.collective_error_variance), np.ones(len(book.ids), bool)
+    for level, node in zip(fit.levels[:-1], nodes, strict=False):
+        alike &= level_codes(book)[level.name] == level_codes(prospect)[level.name][0]
+        if alike.any():
+            group = node[alike.argmax()]
+            found = level.estimate[group], level.error_variance[group]
+    return found
+
+
+def _three_estimators(result: Review, window: Window, history: History) -> tuple[Floats, Floats]:
+    """The credibility of the cost, and the complement."""
+    parts, weights = frequency_and_cost(window, history, result.rules, mean_cost(result.window))
+    fits, weight, estimate = result.blend.fits, weights.sum(axis=0), np.zeros(1)
+    for name, ratios in parts.items():
+        z, own = _credibility(fits[name], weight), divide(np.nansum(weights * ratios), weight, otherwise=0.0)
+        estimate += z * own + (1 - z) * fits[name].collective
+    z = _credibility(fits["cost"], weight)
+    return z, implied_complement(estimate, z, np.nan_to_num(history.historical), result.blend.portfolio)

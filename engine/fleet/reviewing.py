@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from engine.arrays import Bools, Floats, Ints, divide
 from engine.checks import finite
@@ -16,21 +15,62 @@ from engine.fleet.book import read_book
 from engine.fleet.pooling import Pooled, pool
 from engine.fleet.rules import ReviewRules
 from engine.fleet.surcharging import Surcharges, Thresholds, surcharge, thresholds
+from engine.fleet.uncertainty import Population, TrueRatios, population
 from engine.fleet.weighting import History, weigh
 from engine.fleet.window import Window, open_window
 
 
 @dataclass(frozen=True, eq=False)
-class Review:
-    """Read `year`, `flagged_share`, `contracts`, `years` and `warnings`. The fields are the workings behind them."""
+class Estimates:
+    """The steps up to the final ratios, which no threshold moves. A prospect's are judged `against` a book's."""
 
-    rules: ReviewRules
     window: Window
     pooled: Pooled
     history: History
     blend: Blend
+    against: "Estimates | None" = None
+
+    @cached_property
+    def raw(self) -> Floats:
+        return divide(self.window.recorded.sum(axis=0), self.window.earned.sum(axis=0))
+
+    @cached_property
+    def population(self) -> Population:
+        return self.against.population if self.against else population(self.window, self.pooled, self.history.weights)
+
+    @cached_property
+    def true_ratios(self) -> TrueRatios:
+        return self.population.true_ratios(self.window, self.pooled, self.history.weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """Read `year`, `flagged_share`, `contracts`, `years` and `warnings`. The rest are the workings behind them."""
+
+    rules: ReviewRules
+    estimates: Estimates
     thresholds: Thresholds
     surcharges: Surcharges
+
+    @property
+    def window(self) -> Window:
+        return self.estimates.window
+
+    @property
+    def pooled(self) -> Pooled:
+        return self.estimates.pooled
+
+    @property
+    def history(self) -> History:
+        return self.estimates.history
+
+    @property
+    def blend(self) -> Blend:
+        return self.estimates.blend
+
+    @property
+    def raw(self) -> Floats:
+        return self.estimates.raw
 
     @property
     def year(self) -> int:
@@ -46,21 +86,15 @@ class Review:
         return float(self.flagged[self.window.in_force].mean())
 
     @cached_property
-    def raw(self) -> Floats:
-        return divide(self.window.recorded.sum(axis=0), self.window.earned.sum(axis=0))
-
-    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found = (*self.window.warnings, *doubts.about_the_files(self.window), *doubts.about_the_result(self))
-        return (*found, *doubts.about_the_tilt(self), *self.blend.warnings, *self.surcharges.warnings)
+        found = (*self.window.doubts, *doubts.about_the_result(self), *doubts.about_the_tilt(self))
+        return (*found, *self.blend.warnings, *self.surcharges.warnings)
 
     @cached_property
     def contracts(self) -> pd.DataFrame:
         """A row per contract, lapsed ones included. A fleet with no earned premium has blank ratios of its own."""
         window, history, blended, scale = self.window, self.history, self.blend, self.surcharges
-        premium = window.premium.sum(axis=0)
-        gap = blended.final - self.thresholds.values
-        certain = blended.standard_error == 0
+        premium, true = window.premium.sum(axis=0), self.estimates.true_ratios
         columns = {
             "in_force": window.in_force,
             "vehicle_type": window.vehicle_type.text(),
@@ -83,8 +117,11 @@ class Review:
             "surcharge_class": scale.classes,
             "surcharge": scale.indicated,
             "retained_surcharge": scale.retained,
-            "standard_error": blended.standard_error,
-            "probability_above": np.where(certain, gap > 0, ndtr(divide(gap, blended.standard_error))),
+            "credibility_error": blended.error,
+            "standard_error": true.error_of(blended.final),
+            "true_ratio_lower": true.quantile(0.025),
+            "true_ratio_upper": true.quantile(0.975),
+            "probability_above": true.probability_above(self.thresholds.values),
             "annual_premium": window.annual_premium,
             "usage": window.usage.text(),
             "observations": window.observations,
@@ -98,8 +135,9 @@ class Review:
 
     def years_of(self, fleets: Ints) -> pd.DataFrame:
         window, pooled = self.window, self.pooled
-        which, from_oldest = np.nonzero(window.observed[::-1, fleets].T)
-        age, fleet = len(window.rows) - 1 - from_oldest, fleets[which]
+        by_fleet = fleets[:, None] + len(window.ids) * np.arange(len(window.rows))[::-1]  # the oldest year first
+        cells = by_fleet[window.observed.ravel()[by_fleet]]
+        age, fleet = np.divmod(cells, len(window.ids))
         grids = {
             "as_if_premium": window.premium,
             "recorded": window.recorded,
@@ -107,16 +145,15 @@ class Review:
             "own": pooled.own,
             "category_share": pooled.category_share,
             "portfolio_share": pooled.portfolio_share,
+            "ratio": pooled.charge,
             "weight": self.history.weights,
             "earned_premium": window.earned,
             "claim_count": window.counts,
         }
-        cells = age * len(window.ids) + fleet
         columns = {name: grid.ravel()[cells] for name, grid in grids.items()}
-        charge = columns["own"] + columns["category_share"] + columns["portfolio_share"]
-        money = {name: columns.pop(name) for name in list(columns)[:6]}
+        columns["ratio"] /= columns["as_if_premium"]
         keys = {"contract_id": window.ids.array.take(fleet), "year": window.year - age}
-        return pd.DataFrame(keys | money | {"ratio": charge / money["as_if_premium"]} | columns, copy=False)
+        return pd.DataFrame(keys | columns, copy=False)
 
 
 def review(
@@ -136,17 +173,24 @@ def checked_rules(rules: ReviewRules | None) -> ReviewRules:
     return rules or ReviewRules()
 
 
-@finite
 def rate(window: Window, rules: ReviewRules, pooled: Pooled | None = None) -> Review:
     """The review of a window. `pooled` saves capping again where the caps and pools have not changed."""
+    return conclude(estimate(window, rules, pooled), rules)
+
+
+@finite
+def estimate(window: Window, rules: ReviewRules, pooled: Pooled | None = None) -> Estimates:
     pooled = pooled or pool(window, rules)
     history = weigh(window, pooled.charge, rules)
-    blended = blend(window, history, rules)
+    return Estimates(window, pooled, history, blend(window, history, rules))
+
+
+@finite
+def conclude(estimates: Estimates, rules: ReviewRules) -> Review:
+    window, final = estimates.window, estimates.blend.final
     try:
-        limits = thresholds(window, blended.final, history.weight, rules)
+        limits = thresholds(window, final, estimates.history.weight, rules)
     except InputError as error:  # wild ratios from a faulty row are a likelier cause than the tilt
-        causes = [doubt for doubt in doubts.about_the_files(window) if isinstance(doubt, Serious)]
+        causes = [doubt for doubt in window.doubts if isinstance(doubt, Serious)]
         raise InputError(" ".join([error.message, *causes[:1]]), option=error.option) from None
-    return Review(
-        rules, window, pooled, history, blended, limits, surcharge(window, blended.final, limits.values, rules)
-    )
+    return Review(rules, estimates, limits, surcharge(window, final, limits.values, rules))

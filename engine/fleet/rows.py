@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints, Stamps
 from engine.errors import InputError
@@ -20,6 +21,7 @@ TYPE_NAMES = {"m3t5": "light", "p3t5": "heavy", "light": "light", "heavy": "heav
 USAGE_NAMES = {"aut": "other", "tpm": "goods", "tpv": "passengers", "missing": "other", "": "other"}
 USAGE_NAMES |= {name: name for name in USAGE_NAMES.values()}
 LAST_YEAR = 9_999
+MOST_LABELS = 100  # vehicle types, or usages: each gets its own caps, laws and tests
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,11 @@ def label_key(label: object, names: Mapping[str, str]) -> str:
     """What the spellings of one vehicle type or usage share. Signs are kept: "<3.5t" is not ">3.5t"."""
     text = cell_text(label)
     return names.get(fold(text), " ".join(text.casefold().split()))
+
+
+def filled(values: Floats, default: ArrayLike) -> Floats:
+    blank = np.isnan(values)
+    return np.where(blank, default, values) if blank.any() else values
 
 
 class Rows:
@@ -64,26 +71,44 @@ class Rows:
         return convert_column(self.table[[name]].set_axis([header], axis=1), header, kind, [])
 
     def numbers(self, name: str, kind: Kind = "number") -> Floats:
+        """Not to be changed: a column of floats is not copied."""
         if name not in self.table:
-            return np.full(len(self.table), np.nan)
-        if self.table[name].dtype.kind in ("iu" if kind == "integer" else "iuf"):
-            values = np.array(self.table[name].to_numpy(float, na_value=np.nan))
+            return np.broadcast_to(np.nan, len(self.table))
+        column = self.table[name]
+        if column.dtype.kind in ("iu" if kind == "integer" else "iuf"):
+            values = np.asarray(column if column.dtype == np.float64 else column.to_numpy(float, na_value=np.nan))
             if not np.isinf(values).any():
                 return values
         return np.array(self.converted(name, kind), float)
 
     def dates(self, name: str) -> Stamps:
+        if name not in self.table:
+            return np.broadcast_to(np.datetime64("NaT", "us"), len(self.table))
         column = self.table[name]
         return np.asarray(column if column.dtype == "datetime64[us]" else self.converted(name, "date"))
 
-    def years(self, values: Floats) -> Ints:
+    def years(self, or_of: Stamps | None = None) -> Ints:
+        """The column of years. A blank takes the year of its date in `or_of`."""
+        if "year" in self.table and self.table["year"].dtype == np.int64:
+            return self.checked_years(np.asarray(self.table["year"]))
+        years = self.numbers("year", "integer")
+        return self.checked_years(years if or_of is None else filled(years, pd.DatetimeIndex(or_of).year))
+
+    def checked_years(self, values: Floats | Ints) -> Ints:
         self.refuse(~((values >= 0) & (values <= LAST_YEAR)), "year", "The year is blank or is not a year")
-        return values.astype(np.int64)
+        return values.astype(np.int64, copy=False)
 
     def labels(self, name: str, names: Mapping[str, str]) -> Labels:
         if name not in self.table:
             return Labels(np.zeros(len(self.table), np.int64), (names[""],))
         codes, spellings = pd.factorize(self.table[name], use_na_sentinel=False)
+        if len(spellings) > MOST_LABELS:
+            raise InputError(
+                f"The column has {counted(len(spellings), 'different value')}, and the limit is {MOST_LABELS}. "
+                "Group them, or choose another column.",
+                column=self.headers[name],
+                option="mapping",
+            )
         texts = [cell_text(each) for each in spellings]
         shown: dict[str, str] = {}
         for text in sorted(texts):
@@ -94,15 +119,19 @@ class Rows:
     def refuse(self, wrong: Bools, name: str, fault: str, mend: str = "Correct the file") -> None:
         if not wrong.any():
             return
-        cases = self.table[wrong].head(3)
-        words = [
-            quoted(cell_text(row["contract_id"]))
-            + f" in {cell_text(row.get('year'))}" * bool(cell_text(row.get("year")))
-            + f" has {cell_text(row.get(name))}" * (name != "year" and bool(cell_text(row.get(name))))
-            for row in cases.to_dict("records")
-        ]
+        cases = [_case(row, name) for row in self.table[wrong].head(3).to_dict("records")]
         raise InputError(
-            f"{fault} ({counted(int(wrong.sum()), 'row')}): {listed(words)}. {mend}.",
+            f"{fault} ({counted(int(wrong.sum()), 'row')}): {listed(cases)}. {mend}.",
             row=file_rows(self.table)[wrong.argmax()],
             column=self.headers.get(name, name),
         )
+
+
+def _case(row: Mapping[str, object], name: str) -> str:
+    """As in `"F12" in 2023 has -5`."""
+    words = [quoted(cell_text(row["contract_id"]))]
+    if year := cell_text(row.get("year")):
+        words.append(f"in {year}")
+    if name != "year" and (value := cell_text(row.get(name))):
+        words.append(f"has {value}")
+    return " ".join(words)

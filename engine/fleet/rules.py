@@ -25,6 +25,7 @@ PoolBasis = Literal["premium", "own_cost", "claim_count"]
 FrequencyOnly = Literal["none", "small", "new", "small_or_new"]
 Fluctuation = Literal["normal", "simulated"]
 MODELS: tuple[Model, ...] = get_args(Model)
+MOST_CLASSES = 50  # of size, and of surcharge
 _LONGEST_WINDOW = 50
 
 
@@ -121,7 +122,8 @@ class ReviewRules:
 
     def __post_init__(self) -> None:
         self._check_scalars()
-        self._settle_scales()
+        self._settle_lists()
+        self._check_scales()
         self._settle_tables()
         self._settle_edits()
 
@@ -148,7 +150,7 @@ class ReviewRules:
             check_choice(getattr(self, name), name, get_args(literal))
         check_choice(self.estimator, "estimator", ESTIMATORS)
 
-    def _settle_scales(self) -> None:
+    def _settle_lists(self) -> None:
         lists: dict[str, dict[str, float]] = {
             "size_bounds": {"above": 0},
             "age_weights": {"minimum": 0},
@@ -160,7 +162,11 @@ class ReviewRules:
         for name, bounds in lists.items():
             if getattr(self, name) is not None or name not in _OPTIONAL:
                 self._set(name, _numbers(getattr(self, name), name, **bounds))
+
+    def _check_scales(self) -> None:
         for name in ("size_bounds", "excess_bounds"):
+            if len(getattr(self, name)) >= MOST_CLASSES:
+                raise InputError(f"{quoted(name)} may make at most {MOST_CLASSES} classes. Remove some.", option=name)
             for low, high in pairwise(getattr(self, name)):
                 if high <= low:
                     raise InputError(f"{quoted(name)} must be increasing, but {high:g} follows {low:g}.", option=name)

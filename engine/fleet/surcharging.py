@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints, divide
 from engine.errors import InputError, Serious
-from engine.fleet.book import locate
+from engine.fleet.ids import locate
 from engine.fleet.rules import ReviewRules
 from engine.fleet.window import Window
 from engine.prose import listed, quoted

@@ -10,7 +10,11 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints
 from engine.checks import check_number
 from engine.errors import InputError, Serious, blaming
-from engine.fleet.book import Book, Claims, locate
+from engine.fleet.blocks import blockwise
+from engine.fleet.book import Book
+from engine.fleet.claim_rows import Claims
+from engine.fleet.file_doubts import about_the_files
+from engine.fleet.ids import locate, loosely
 from engine.fleet.rows import Labels
 from engine.fleet.rules import ReviewRules
 from engine.fleet.schemas import HEADS
@@ -18,14 +22,16 @@ from engine.prose import counted, listed, quoted
 from engine.tables.cells import cell_text
 
 _WILD_RATE_CHANGE = 5
+MOST_CELLS = 10_000_000  # fleets times years: the review keeps some twenty such grids
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
     """Grids have a row per age, the rating year first, and a column per contract of `ids`.
 
-    `rows` holds the book's row for each cell, or -1, and `latest` each contract's latest one. A claim's `cell` is its
-    place in a flattened grid. `cost` is its ultimate cost, and `counted` is False if it was left out.
+    `rows` holds the book's row for each cell, or -1, and `latest` each contract's latest one. `kept` are the window's
+    claims among the book's. A claim's `cell` is its place in a flattened grid, `cost` is its ultimate cost, and
+    `counted` is False if the underwriter left it out.
     """
 
     book: Book
@@ -38,7 +44,7 @@ class Window:
     earned: Floats
     premium: Floats
     weight_edits: Floats
-    claims: Claims
+    kept: Ints
     cell: Ints
     cost: Floats
     counted: Bools
@@ -77,12 +83,16 @@ class Window:
         return self.book.annual[self.latest]
 
     @cached_property
+    def claims(self) -> Claims:
+        return self.book.claims.take(self.kept)
+
+    @cached_property
     def claimant(self) -> Ints:
         return self.cell % len(self.ids)
 
     @cached_property
     def recorded_cost(self) -> Floats:
-        return np.asarray(self.claims.costs.sum(axis=0))
+        return blockwise(self.book.claims.recorded, self.kept)
 
     @cached_property
     def recorded(self) -> Floats:
@@ -94,10 +104,15 @@ class Window:
 
     @cached_property
     def counts(self) -> Floats:
-        return self.total(self.counted)
+        return self.total(None, slice(None) if self.counted.all() else np.flatnonzero(self.counted))
 
-    def total(self, by_claim: Floats | Bools, among: Ints | slice = slice(None)) -> Floats:
-        """A grid of sums. `among` gives the claims that the values are for, if not all."""
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        """The warnings, and what else in the files may mislead."""
+        return (*self.warnings, *about_the_files(self))
+
+    def total(self, by_claim: Floats | None, among: Ints | slice = slice(None)) -> Floats:
+        """A grid of sums, or of counts. `among` gives the claims that the values are for, if not all."""
         sums = np.bincount(self.cell[among], by_claim, self.rows.size)
         return sums.astype(float, copy=False).reshape(self.rows.shape)
 
@@ -107,10 +122,11 @@ class Window:
     def claims_of(self, contract: int) -> pd.Series:
         """A contract's claims by name: the claim number, or else the year and the rank by cost, as in "2023 no. 1"."""
         own = np.flatnonzero(self.claimant == contract)
-        own = own[np.lexsort((*self.claims.costs[:, own], -self.recorded_cost[own], self.claims.year[own]))]
-        years, source = self.claims.year[own], self.claims.source
+        claims = self.book.claims.take(self.kept[own])
+        order = np.lexsort((*claims.costs, -claims.recorded(), claims.year))
+        own, years, source = own[order], claims.year[order], claims.source
         ranks = np.arange(len(own)) - np.searchsorted(years, years) + 1
-        numbers = source["claim_id"].iloc[self.claims.row[own]].tolist() if "claim_id" in source else [None] * len(own)
+        numbers = source["claim_id"].iloc[claims.row[order]].tolist() if "claim_id" in source else [None] * len(own)
         texts = [cell_text(number) for number in numbers]
         names = [
             f"{year} no. {rank}" if not text else f"{text} ({year})" if texts.count(text) > 1 else text
@@ -145,12 +161,24 @@ def open_window(book: Book, rules: ReviewRules, year: int | None = None, *, valu
     warnings = list(book.warnings)
     premium = earned * _rate_changes(book, rows, latest, warnings)
     premium *= (1 + rules.tariff_inflation) ** np.arange(len(rows))[:, None]
-    claims, cell = _matched(book, year, column, earned, rules.drop_unmatched, warnings)
-    cost = _ultimate_costs(claims, rules, year, valuation)
-    sizes = size_class_of(book.annual[latest], rules.size_bounds)
-    parts = (book, year, ids, rows, latest, sizes, rules.size_classes, earned, premium, np.ones(rows.shape))
-    arrays = (claims, cell, cost, np.ones(len(cell), bool))
-    window = Window(*parts, *arrays, warnings)
+    kept, cell = _matched(book, year, column, earned > 0, rules.drop_unmatched, warnings)
+    window = Window(
+        book=book,
+        year=year,
+        ids=ids,
+        rows=rows,
+        latest=latest,
+        size_class=size_class_of(book.annual[latest], rules.size_bounds),
+        size_classes=rules.size_classes,
+        earned=earned,
+        premium=premium,
+        weight_edits=np.ones(rows.shape),
+        kept=kept,
+        cell=cell,
+        cost=_ultimate_costs(book.claims, kept, rules, year, valuation),
+        counted=np.ones(len(cell), bool),
+        warnings=warnings,
+    )
     _apply_edits(window, rules, warnings)
     return window
 
@@ -164,6 +192,12 @@ def _rows(book: Book, year: int, length: int) -> tuple[Ints, Ints]:
             f"There is no contract to rate in {year}. Choose {listed(book.years[::-1], last='or')}.", option="year"
         )
     rated = np.bincount(book.contract[inside], minlength=len(book.ids)) > 0
+    if length * rated.sum() > MOST_CELLS:
+        raise InputError(
+            f"{counted(int(rated.sum()), 'fleet')} over {length} years exceed the limit of "
+            f"{counted(MOST_CELLS, 'fleet-year')}. Weigh fewer years, or split the book.",
+            option="age_weights",
+        )
     column = np.where(rated, np.cumsum(rated) - 1, -1)
     rows = np.full((length, rated.sum()), -1)
     rows[age[inside], column[book.contract[inside]]] = inside
@@ -185,50 +219,60 @@ def _rate_changes(book: Book, rows: Ints, latest: Ints, warnings: list[str]) -> 
 
 
 def _matched(
-    book: Book, year: int, column: Ints, earned: Floats, drop: bool, warnings: list[str]
-) -> tuple[Claims, Ints]:
-    claims, age = book.claims, year - book.claims.year
-    if late := int((claims.year > max(book.valuation_year, year)).sum()):
-        warnings.append(f"{counted(late, 'claim')} after {book.valuation_year}, the last year with premium, left out.")
-    inside = (age >= 0) & (age < len(earned))
-    claims = claims if inside.all() else claims.take(np.flatnonzero(inside))
-    claimant = np.append(column, -1)[claims.contract]
-    cell = (year - claims.year) * earned.shape[1] + claimant
-    matched = (claimant >= 0) & (earned.ravel()[cell] > 0)
-    if matched.all():
-        return claims, cell
-    lost = claims.take(np.flatnonzero(~matched))
+    book: Book, year: int, column: Ints, observed: Bools, drop: bool, warnings: list[str]
+) -> tuple[Ints, Ints]:
+    """The book's claims that fall in the window, and the cell of each."""
+    claims, (length, fleets) = book.claims, observed.shape
+    if late := np.count_nonzero(claims.year > max(book.valuation_year, year)):
+        warnings.append(
+            f"{counted(int(late), 'claim')} after {book.valuation_year}, the last year with premium, left out."
+        )
+    column = np.append(column, -1)  # for a contract of -1
+
+    def cell_of(claim: Ints) -> Ints:
+        claimant = column[claims.contract[claim]]
+        cell = (year - claims.year[claim]) * fleets + claimant
+        return np.where((claimant >= 0) & observed.ravel()[cell], cell, -1)
+
+    inside = np.flatnonzero((claims.year <= year) & (claims.year > year - length))
+    cell = blockwise(cell_of, inside)
+    if (matched := cell >= 0).all():
+        return inside, cell
+    _report_unmatched(book, claims.take(inside[~matched]), drop, warnings)
+    return inside[matched], cell[matched]
+
+
+def _report_unmatched(book: Book, lost: Claims, drop: bool, warnings: list[str]) -> None:
     named = pd.DataFrame({"id": lost.source["contract_id"].iloc[lost.row].astype("str").to_numpy(), "year": lost.year})
     cases = named.drop_duplicates().sort_values(["id", "year"]).itertuples(index=False)
-    total = f"{lost.costs.sum():,.0f}".replace(",", " ")
+    total = f"{lost.recorded().sum():,.0f}".replace(",", " ")
     what = (
-        f"{counted(len(lost.row), 'claim')}, costing {total}, whose contract is absent from the contracts table or "
+        f"{counted(len(named), 'claim')}, costing {total}, whose contract is absent from the contracts table or "
         f"earned nothing in that year: {listed((f'{quoted(name)} in {when}' for name, when in cases), 4)}"
     )
-    if not drop:
-        with blaming(table="claims"):
-            raise InputError(f"The claims table has {what}. {_mend(book, named['id'])}", option="drop_unmatched")
-    warnings.append(Serious(f"The review leaves out {what}."))
-    return claims.take(np.flatnonzero(matched)), cell[matched]
+    if drop:
+        warnings.append(Serious(f"The review leaves out {what}."))
+        return
+    mend = "Add the contracts, or drop the claims."
+    if loosely(named["id"][lost.contract < 0]).isin(loosely(book.ids)).any():
+        mend = "The two files write some contracts with different leading zeros, spaces or case: write them alike."
+    with blaming(table="claims"):
+        raise InputError(f"The claims table has {what}. {mend}", option="drop_unmatched")
 
 
-def _mend(book: Book, unmatched: pd.Series) -> str:
-    known = pd.Series(book.ids.astype("str"))
-    unknown = unmatched[~unmatched.isin(known)]
-    if unknown.str.strip().str.lstrip("0").str.lower().isin(known.str.strip().str.lstrip("0").str.lower()).any():
-        return "The two files write some contracts with different leading zeros, spaces or case: write them alike."
-    return "Add the contracts, or drop the claims."
-
-
-def _ultimate_costs(claims: Claims, rules: ReviewRules, year: int, valuation: int) -> Floats:
+def _ultimate_costs(claims: Claims, kept: Ints, rules: ReviewRules, year: int, valuation: int) -> Floats:
     """Development runs from the valuation, not from the rating year: a past year must not be developed twice."""
-    ages, age = np.arange(len(rules.age_weights)), year - claims.year
-    cost = np.zeros(len(age))
-    for head, amounts in zip(HEADS, claims.costs, strict=True):
+    ages, factors = np.arange(len(rules.age_weights)), []
+    for head in HEADS:
         development = np.append(rules.development.get(head, ()), 1.0)
-        factors = development[np.clip(valuation - year + ages, 0, len(development) - 1)]
-        cost += amounts * (factors * (1 + rules.inflation.get(head, 0.0)) ** ages)[age]
-    return cost
+        developed = development[np.clip(valuation - year + ages, 0, len(development) - 1)]
+        factors.append(developed * (1 + rules.inflation.get(head, 0.0)) ** ages)
+
+    def ultimate(claim: Ints) -> Floats:
+        age = year - claims.year[claim]
+        return np.asarray(sum(head[claim] * by_age[age] for head, by_age in zip(claims.costs, factors, strict=True)))
+
+    return blockwise(ultimate, kept)
 
 
 def _apply_edits(window: Window, rules: ReviewRules, warnings: list[str]) -> None:

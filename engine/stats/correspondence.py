@@ -51,7 +51,9 @@ def mca(table: pd.DataFrame, *, supplementary: Sequence[str] = ()) -> Correspond
     if active.sum() <= variables:
         raise InputError("A correspondence analysis needs an active variable with two categories or more.")
     if len(index) > _MOST_CATEGORIES:
-        raise InputError(f"There are {len(index)} categories, too many to map. Band the numbers and drop the ids.")
+        raise InputError(
+            f"There are {len(index)} categories, and the limit is {_MOST_CATEGORIES}. Band numbers, and drop ids."
+        )
 
     joint = _burt([(codes, len(labels)) for codes, labels in coded.values()]) / len(table)
     share = np.diag(joint)

@@ -12,7 +12,7 @@ from engine.fleet.claims.experience import commonest_amounts
 from engine.tables import read_numbers
 from pages.fleet.parts import FleetPage, control, control_row, draw, number_fields, revised, views, with_size_bounds
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits import claims
+from workbench.areas.fleet.exhibits import claims, costs
 from workbench.areas.fleet.names import word
 from workbench.exhibits import Exhibit
 from workbench.formats import DECIMAL, PERCENT, plain_number
@@ -26,9 +26,9 @@ def render(page: FleetPage) -> None:
         "Size classes": _sizes,
         "Counts": _counts,
         "Flat rate": _flat_rate,
-        "Tail": partial(_costs, claims.tail, ("as_if_costs",)),
-        "Ordinary costs": partial(_costs, claims.ordinary_costs, ("cost_law",)),
-        "Large costs": partial(_costs, claims.large_costs, ("large_share",)),
+        "Tail": partial(_costs, costs.tail, ("as_if_costs",)),
+        "Ordinary costs": partial(_costs, costs.ordinary_costs, ("cost_law",)),
+        "Large costs": partial(_costs, costs.large_costs, ("large_share",)),
         "Segmentation": _segmentation,
         "Annual charge": _charge,
     }
@@ -52,7 +52,7 @@ def _size_class(page: FleetPage) -> int:
     return int(controls.view_choice(page, "size_class", "Size class", sizes, as_list=True, width=120))
 
 
-def _segment(page: FleetPage) -> claims.Segment:
+def _segment(page: FleetPage) -> costs.Segment:
     segments = page.analysis.claims_model().segments(page.analysis.assumptions.segmentation)
     names = {name: word(name) for name in segments}
     return segments[controls.view_choice(page, "segment", "Segment", names, as_list=True, width=190)]
@@ -61,7 +61,7 @@ def _segment(page: FleetPage) -> claims.Segment:
 def _counts(page: FleetPage) -> None:
     with st.container(horizontal=True):
         size_class = _size_class(page)
-        control(page, "count_law")
+        control(page, "count_law", 260)
     draw(page, claims.counts(page.analysis, size_class, False))
 
 
@@ -88,7 +88,7 @@ def _flat_rate(page: FleetPage) -> None:
 
 
 def _costs(
-    build: Callable[[FleetAnalysis, claims.Segment], list[Exhibit]], names: tuple[str, ...], page: FleetPage
+    build: Callable[[FleetAnalysis, costs.Segment], list[Exhibit]], names: tuple[str, ...], page: FleetPage
 ) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         control(page, "segmentation")
@@ -100,7 +100,7 @@ def _costs(
 
 def _segmentation(page: FleetPage) -> None:
     control_row(page, "segmentation", "cost_law")
-    draw(page, claims.segmentation(page.analysis))
+    draw(page, costs.segmentation(page.analysis))
 
 
 def _charge(page: FleetPage) -> None:
@@ -112,8 +112,9 @@ def _charge(page: FleetPage) -> None:
         typed = st.text_input(
             "Cap to try", key=page.key("trial_cap"), placeholder=plain_number(usual), persist_state="session", width=150
         )
+        control(page, "count_law", 230)
         for name in ("n_sims", "seed"):
-            control(page, name, 150)
+            control(page, name, 130)
     cap = float(read_numbers([typed])[0]) if typed.strip() else usual
     if not cap > 0:
         raise InputError("The cap to try must be above 0.")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.fleet.backtesting import settings
 from pages.fleet.parts import FleetPage, draw, revised, views
-from workbench.areas.fleet.exhibits import validation
+from workbench.areas.fleet.exhibits import flagged, validation
 from workbench.areas.fleet.names import word
 from workbench.ui import controls
 from workbench.ui.display import on_demand
@@ -41,7 +41,7 @@ def _settings(page: FleetPage) -> None:
 
 
 def _detection(page: FleetPage) -> None:
-    draw(page, validation.detection(page.analysis))
+    draw(page, flagged.detection(page.analysis))
 
 
 def _merging(page: FleetPage) -> bool:
@@ -51,16 +51,16 @@ def _merging(page: FleetPage) -> bool:
 
 
 def _who(page: FleetPage) -> None:
-    draw(page, validation.who_is_flagged(page.analysis, _merging(page)))
+    draw(page, flagged.who_is_flagged(page.analysis, _merging(page)))
 
 
 def _map(page: FleetPage) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        found = validation.trait_map(page.analysis, _merging(page))
+        found = flagged.trait_map(page.analysis, _merging(page))
         numbers = found.axes.index.tolist()
         across = controls.view_choice(page, "across", "Axis across", numbers, as_list=True, width=120)
         up = controls.view_choice(page, "up", "Axis up", [*numbers[1:], 1], as_list=True, width=120)
-    draw(page, validation.correspondence(found, (across, up)))
+    draw(page, flagged.correspondence(found, (across, up)))
 
 
 def _against_raw(page: FleetPage) -> None:
@@ -71,7 +71,5 @@ def _against_raw(page: FleetPage) -> None:
 def _over_time(page: FleetPage) -> None:
     if (found := on_demand(page, "Review the book at each past date", page.analysis.over_time)) is not None:
         traits = {name: word(name) for name in ("size_class", "vehicle_type", "usage")}
-        draw(
-            page,
-            validation.over_time(found, controls.view_choice(page, "over_time", "By", traits, as_list=True, width=210)),
-        )
+        trait = controls.view_choice(page, "over_time", "By", traits, as_list=True, width=210)
+        draw(page, validation.over_time(found, trait))

@@ -3,15 +3,21 @@
 import math
 from dataclasses import dataclass
 
+from scipy.optimize import brentq
+
 from engine.arrays import Floats
 from engine.checks import check_number
+from engine.errors import InputError
 from engine.losses import Capped, Counts, Layer, NegativeBinomial, Poisson, Severity
 from engine.losses.annual.model import LayerClaims
 from engine.losses.annual.simulation import simulate_totals
 from engine.losses.inputs import check_bound, check_type, generator, whole
 from engine.losses.laws.derived import check_severity
+from engine.prose import counted
 
 Interval = tuple[float, float]
+MOST_YEARS = 10_000_000
+MOST_CLAIMS = 100_000_000
 _Z = 1.96
 
 
@@ -63,6 +69,7 @@ def simulate_charge(
     check_type(flat_counts or Poisson(0), Counts, "flat_counts", "a law of counts")
     cap, flat_amount = check_bound(cap, "cap"), check_number(flat_amount, "flat_amount", minimum=0)
     n_sims, rng = whole(n_sims, "n_sims", 2), generator(seed)
+    _check_size(counts, n_sims)
     samples = simulate_totals(LayerClaims(counts, severity, Layer(cap, 0)), n_sims, rng, None)
     if flat_counts is not None:
         samples += flat_amount * flat_counts.sample(n_sims, seed=rng)
@@ -85,15 +92,26 @@ def cap_threshold(counts: Counts, severity: Severity, *, risk: float = 0.02) -> 
     """The amount that some claim of the year exceeds with probability `risk`; 0 if any claim is rarer than that."""
     _check_laws(counts, severity)
     log_none = math.log1p(-check_number(risk, "risk", above=0, below=1))
-    if not counts.mean:
+    if float(counts.pgf(0.0)) >= 1 - risk:
         return 0.0
-    # Solve pgf(1 - u) = 1 - risk. The binomial is the negative binomial's formula with a size of -n.
-    if counts.variance == counts.mean:
+    # With u the share of claims above the amount, no claim of a year exceeds it with probability pgf(1 - u).
+    if isinstance(counts, Poisson):
         share = -log_none / counts.mean
+    elif isinstance(counts, NegativeBinomial):
+        share = counts.size / counts.mean * math.expm1(-log_none / counts.size)
     else:
-        size = counts.size if isinstance(counts, NegativeBinomial) else counts.mean**2 / (counts.variance - counts.mean)
-        share = size / counts.mean * math.expm1(-log_none / size)
-    return 0.0 if share >= 1 else float(severity.isf(share))
+        share = brentq(lambda u: counts.pgf(1 - u) - (1 - risk), 0, 1, xtol=1e-300)
+    return float(severity.isf(min(share, 1.0)))
+
+
+def _check_size(counts: Counts, n_sims: int) -> None:
+    most = int(min(MOST_YEARS, MOST_CLAIMS / max(counts.mean, 1)))
+    if n_sims > most:
+        raise InputError(
+            f"A simulation is limited to {counted(MOST_YEARS, 'year')} and {counted(MOST_CLAIMS, 'claim')}. For "
+            f"this fleet, simulate at most {counted(most, 'year')}.",
+            option="n_sims",
+        )
 
 
 def _check_laws(counts: Counts, severity: Severity) -> None:

@@ -7,13 +7,11 @@ import pandas as pd
 from scipy.special import ndtri
 
 from engine.arrays import Floats
-from engine.errors import Serious
 from engine.fleet.claims.caps import Categories, category_cap
 from engine.fleet.claims.experience import experience
 from engine.fleet.claims.model import ClaimsModel, FleetLaws
 from engine.fleet.rules import ReviewRules
 from engine.fleet.window import Window
-from engine.prose import counted
 
 _DRAWS = 20_000
 
@@ -48,14 +46,9 @@ def fluctuation_table(laws: Categories, rules: ReviewRules, years: int) -> pd.Da
     return pd.DataFrame(rows, index, ["cv", "full_years", *range(1, years + 1)])
 
 
-def fluctuation_credibility(window: Window, rules: ReviewRules, warnings: list[str]) -> Floats:
-    """Each fleet's z, from its category and its number of observations."""
+def fluctuation_credibility(window: Window, rules: ReviewRules) -> Floats:
+    """z by category and number of observations, or NaN for a category whose laws cannot be fitted."""
     years, names = len(window.rows), window.vehicle_type.names
     table = fluctuation_table(ClaimsModel(experience(window, rules)).categories(), rules, years)
     every = pd.MultiIndex.from_product([names, range(1, window.size_classes + 1)])
-    by_years = table.reindex(every, columns=range(years + 1)).to_numpy(float)
-    z = by_years[window.category, window.observations]
-    if unknown := int((np.isnan(z) & (window.observations > 0)).sum()):
-        fleets = counted(unknown, "fleet is", "fleets are")
-        warnings.append(Serious(f"{fleets} in a category with too few full years for its laws: no credibility."))
-    return np.nan_to_num(z)
+    return np.asarray(table.reindex(every, columns=range(years + 1)), float)

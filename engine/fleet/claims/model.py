@@ -14,12 +14,12 @@ from engine.arrays import Floats, divide
 from engine.errors import InputError
 from engine.fleet.claims.charge import Charge, exact_moments, simulate_charge
 from engine.fleet.claims.costs import LEAST_EXCESSES, Body, CostFit, LargeShare, fit_costs, workable_threshold
+from engine.fleet.claims.counts import CountFamily, fit_count_law
 from engine.fleet.claims.experience import Experience
-from engine.losses import Counts, Discrete, NegativeBinomial, Poisson, Severity, fit_counts
+from engine.losses import Counts, Discrete, NegativeBinomial, Poisson, Severity
 from engine.losses.inputs import figure
 from engine.prose import counted
 
-CountFamily = Literal["negative_binomial", "poisson"]
 Segmentation = Literal["type", "usage", "both"]
 SEGMENTS: dict[Segmentation, tuple[str, ...]] = {
     "type": ("vehicle_type",),
@@ -85,7 +85,7 @@ class ClaimsModel:
 
     def counts(self, size_class: int, *, flat: bool = False) -> Counts:
         if (size_class, flat) not in self._counts:
-            self._counts[size_class, flat] = fit_counts(self.observed_counts(size_class, flat=flat), self.count_law).law
+            self._counts[size_class, flat] = fit_count_law(self.observed_counts(size_class, flat=flat), self.count_law)
         return self._counts[size_class, flat]
 
     def costs(self, **segment: object) -> CostFit:

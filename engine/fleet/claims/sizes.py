@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints, divide
 from engine.checks import check_number, finite
+from engine.fleet.rules import MOST_CLASSES
 from engine.fleet.window import size_class_of
 from engine.losses.inputs import as_amounts, check_enough, check_length, whole
 from engine.prose import counted
@@ -34,8 +35,8 @@ def size_classes(
     sizes, claims = as_amounts(premiums, "premiums"), as_amounts(counts, "counts")
     check_length(claims, sizes.size, "counts", "premium")
     check_enough(sizes.size, 1, "A split by size")
-    n_classes, min_size = whole(n_classes, "n_classes", 1), whole(min_size, "min_size", 1)
-    step = check_number(step, "step", above=0)
+    n_classes = int(check_number(n_classes, "n_classes", minimum=1, maximum=MOST_CLASSES, whole=True))
+    step, min_size = check_number(step, "step", above=0), whole(min_size, "min_size", 1)
     # Only the lowest multiple above each occupied slice can win, since ties go to the lowest bound.
     slices, slice_of = np.unique(np.floor(sizes / step * (1 + 1e-14)), return_inverse=True)
     centred = claims - claims.mean()

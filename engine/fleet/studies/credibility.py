@@ -8,9 +8,10 @@ import pandas as pd
 
 from engine.arrays import Floats, divide
 from engine.errors import InputError
-from engine.fleet.backtesting import score
+from engine.fleet.backtesting import forecasts
 from engine.fleet.blending import level_codes
-from engine.fleet.reviewing import Review, rate
+from engine.fleet.pooling import pool
+from engine.fleet.reviewing import Review, estimate, rate
 from engine.fleet.rules import MODELS
 from engine.fleet.studies.measures import by_category, correlation
 from engine.fleet.window import Window
@@ -119,6 +120,8 @@ def compare_models(
             rows[model] |= {"flagged_share": found.flagged_share}
             rows[model]["k"] = [np.nan, *(fit.levels[-1].k for fit in found.blend.fits.values())][-1]
             if windows:
-                rows[model] |= score(*windows, rules.without_edits()).scores.loc["final", ["mse_mutualised"]].to_dict()
+                before, after = windows
+                scores = forecasts(estimate(before, rules), after, pool(after, rules)).scores
+                rows[model]["mse_mutualised"] = scores["mse_mutualised"]["final"]
     columns = ["k", "z_mean", "z_max", "final_min", "final_max", "flagged_share", "mse_mutualised"]
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="model"), columns, dtype=float)

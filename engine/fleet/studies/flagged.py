@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.arrays import Floats, divide
+from engine.errors import InputError
 from engine.fleet.impact import traits
 from engine.fleet.reviewing import Review
-from engine.fleet.studies.measures import correlation
 from engine.stats.association import cramers_v
 from engine.stats.correspondence import Correspondence, mca
 from engine.tables.kinds import MISSING_LEVEL
@@ -52,17 +52,19 @@ def descriptors(result: Review, *, merge_rare: bool = False) -> pd.DataFrame:
 
 def flagged_by_value(result: Review, table: pd.DataFrame) -> pd.DataFrame:
     """By trait and value: its share of the fleets, the share of them flagged, and its correlation with the flag."""
-    flagged, rows = result.flagged[result.window.in_force], []
+    flagged, traits = result.flagged[result.window.in_force], {}
+    overall = flagged.mean()
     for name, column in table.items():
-        strength = cramers_v(column, flagged)
-        codes, values = pd.factorize(column)
-        for value in dict.fromkeys([*_BANDS.get(str(name), ()), *sorted(values)]):
-            if value not in values:
-                continue
-            has = codes == list(values).index(value)
-            rows.append((name, value, has.mean(), flagged[has].mean(), correlation(has, flagged), strength))
-    columns = ["trait", "value", "share", "flagged_share", "correlation", "cramers_v"]
-    return pd.DataFrame(rows, columns=columns).set_index(columns[:2])
+        groups = pd.Series(flagged, column.index).groupby(column.rename("value"))
+        share, rate = groups.size() / len(column), groups.mean()
+        # Pearson's correlation of two yes-or-no variables.
+        link = divide(share * (rate - overall), np.sqrt(share * (1 - share) * overall * (1 - overall)))
+        found = pd.DataFrame({"share": share, "flagged_share": rate, "correlation": link})
+        order = [value for value in dict.fromkeys([*_BANDS.get(str(name), ()), *found.index]) if value in found.index]
+        traits[name] = found.loc[order].assign(cramers_v=cramers_v(column, flagged))
+    if not traits:
+        raise InputError("The fleets in force are all alike, so no trait can go with being flagged.")
+    return pd.concat(traits, names=["trait"])
 
 
 def flagged_map(result: Review, table: pd.DataFrame) -> Correspondence:

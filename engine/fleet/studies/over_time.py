@@ -9,12 +9,13 @@ import pandas as pd
 from engine.errors import InputError
 from engine.fleet.book import Book
 from engine.fleet.reviewing import Review, rate
-from engine.fleet.studies.measures import categories, cross_table, raw_classes
+from engine.fleet.rows import Labels
+from engine.fleet.studies.measures import cross_table, raw_classes
 from engine.fleet.window import open_window
 from engine.progress import Progress
 from engine.prose import counted
 
-_YEARS_BY_MONTH = 2
+MOST_YEARS = 10  # the latest, each of which costs twelve reviews
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +48,11 @@ def as_at(book: Book, year: int, month: int) -> Book:
 
 def over_time(result: Review, progress: Progress | None = None) -> OverTime:
     book, rules = result.window.book, result.rules.without_edits()
-    years = [year for year in book.years if year <= result.year]
+    years = [year for year in book.years if result.year - MOST_YEARS < year <= result.year]
     undated = np.isnat(book.claims.loss_date)
-    by_month = [] if undated.all() else years[-_YEARS_BY_MONTH:]
-    dates = [(year, month) for year in years for month in (range(1, 13) if year in by_month else [12])]
+    by_month = not undated.all()
+    # The first year stands alone, so that its months would add nothing.
+    dates = [(year, month) for year in years for month in (range(1, 13) if by_month and year > years[0] else [12])]
     flagged, groups, mixes, year_ends = {}, {}, {}, {}
     for done, (year, month) in enumerate(dates):
         if progress:
@@ -59,9 +61,7 @@ def over_time(result: Review, progress: Progress | None = None) -> OverTime:
             found = rate(open_window(as_at(book, year, month) if month < 12 else book, rules, year), rules)
             live, date = found.window.in_force, f"{year}-{month:02d}"
             flagged[date] = {"review": found.flagged_share, "raw": (raw_classes(found)[1][live] > 0).mean()}
-            traits = categories(found.window).assign(usage=found.window.usage.text(), flag=found.flagged)[live]
-            shares = {name: traits.groupby(traits[name].astype("str"))["flag"].mean() for name in traits.columns[:-1]}
-            groups[date] = pd.concat(shares)
+            groups[date] = _flagged_by_group(found)
             mixes[date] = np.bincount(found.surcharges.classes[live], minlength=len(rules.surcharges)) / live.sum()
             if month == 12 and year >= result.year - 1:
                 year_ends[year] = _standing(found)
@@ -80,6 +80,16 @@ def over_time(result: Review, progress: Progress | None = None) -> OverTime:
         warnings.append(f"{counted(int(undated.sum()), 'claim')} without a date count from the start of their year.")
     overall, by_group, mix = (pd.DataFrame(each).T for each in (flagged, groups, mixes))
     return OverTime(overall, by_group, mix, moves, transitions, tuple(warnings))
+
+
+def _flagged_by_group(result: Review) -> dict[tuple[str, str], float]:
+    window, shares = result.window, dict[tuple[str, str], float]()
+    sizes = Labels(window.size_class, tuple(map(str, range(window.size_classes + 1))))
+    for trait, labels in (("vehicle_type", window.vehicle_type), ("size_class", sizes), ("usage", window.usage)):
+        codes = labels.codes[window.in_force]
+        fleets, flagged = np.bincount(codes), np.bincount(codes, result.flagged[window.in_force])
+        shares |= {(trait, labels.names[code]): flagged[code] / fleets[code] for code in np.flatnonzero(fleets)}
+    return shares
 
 
 def _standing(result: Review) -> pd.DataFrame:

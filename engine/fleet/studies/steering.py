@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from engine.arrays import divide
 from engine.checks import check_number
 from engine.errors import InputError
-from engine.fleet.reviewing import Review, rate
+from engine.fleet.reviewing import Review, conclude, rate
 from engine.fleet.studies.measures import by_category, correlation
 from engine.fleet.surcharging import classify
 from engine.progress import Progress
@@ -68,10 +69,17 @@ def sensitivities(result: Review, progress: Progress | None = None) -> dict[str,
         rows = {}
         for value in values:
             with suppress(InputError):
-                flagged = rate(result.window, replace(result.rules, **{name: value}), result.pooled).flagged  # type: ignore[arg-type]
+                flagged = _moved(result, {name: value}).flagged
                 rows[value] = [float(divide(flagged[among].sum(), among.sum())) for among in groups.values()]
         tables[name] = pd.DataFrame(list(rows.values()), list(rows), list(groups))
     return tables
+
+
+def _moved(result: Review, change: Mapping[str, Any]) -> Review:
+    rules = replace(result.rules, **change)
+    if change.keys() <= {"break_even", "size_tilt"}:
+        return conclude(result.estimates, rules)
+    return rate(result.window, rules, result.pooled)
 
 
 def solve_break_even(result: Review, target: float) -> tuple[float, float]:

@@ -1,3 +1,6 @@
+from functools import cache
+from typing import get_args
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -6,6 +9,7 @@ from scipy import optimize, stats
 from engine import InputError
 from engine.fleet import ReviewRules, cap_threshold, compare_count_laws, fit_costs, simulate_charge, size_classes
 from engine.fleet.claims import caps, costs, experience, fluctuation
+from engine.fleet.claims.counts import CountFamily, fit_count_law
 from engine.fleet.claims.model import ClaimsModel, FleetLaws, explained_variance
 from engine.fleet.reviewing import review
 from engine.losses import Binomial, Gamma, GeneralizedPareto, Lognormal, NegativeBinomial, Poisson
@@ -59,6 +63,36 @@ def test_a_mixture_is_found_where_there_is_one():
     truth = np.log(0.8 * stats.poisson.pmf(counts, 0.5) + 0.2 * stats.poisson.pmf(counts, 7)).sum()
     table = compare_count_laws(counts).table
     assert 0 <= table.loc["poisson_mixture", "loglik"] - truth < 6 and table["aic"].idxmin() == "poisson_mixture"
+
+
+def test_the_logarithmic_law_and_a_mixture_set_caps_and_charges():
+    rng, severity = np.random.default_rng(0), Lognormal(7, 1)
+    counts = rng.poisson(rng.choice([0.5, 7], 4_000, p=[0.8, 0.2]))
+    b = optimize.brentq(lambda b: stats.logser.mean(b) - 1 - counts.mean(), 0.01, 0.99)
+    logarithmic, mixture = fit_count_law(counts, "logarithmic"), fit_count_law(counts, "poisson_mixture")
+    assert logarithmic.pmf([0, 1, 20]) == approx(stats.logser.pmf([1, 2, 21], b))
+    assert (logarithmic.mean, logarithmic.variance) == approx((counts.mean(), stats.logser.var(b)))
+    below = severity.cdf(cap_threshold(logarithmic, severity))
+    assert np.log1p(-b * below) / np.log1p(-b) / below == approx(0.98)
+    assert logarithmic.thinned(0.3).pmf(0) == approx(np.log1p(-b * 0.7) / np.log1p(-b) / 0.7)
+
+    assert mixture.variance == approx(1.8 + 0.16 * 6.5**2, rel=0.06)
+    charge = simulate_charge(mixture, severity, cap=5_000, n_sims=40_000)
+    assert (charge.mean, charge.std) == approx((charge.exact_mean, charge.exact_std), rel=0.03)
+    assert (charge.samples == 0).mean() == approx((counts == 0).mean(), abs=0.01)
+
+
+@pytest.mark.parametrize("family", get_args(CountFamily))
+def test_the_law_used_is_the_one_compared(small, family):
+    found = experience.experience(review(small.contracts, small.claims).window, RULES)
+    chosen = ClaimsModel(found, count_law=family)
+    counts = chosen.observed_counts(3)
+    assert np.log(chosen.fleet(3).counts.pmf(counts)).sum() == approx(logliks(tuple(counts))[family])
+
+
+@cache
+def logliks(counts):
+    return compare_count_laws(counts).table["loglik"]
 
 
 @pytest.mark.parametrize("counts", [[1, 1, 2, 2] * 20, [0] * 50])

@@ -3,10 +3,9 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 from pytest import approx
-from scipy.stats import norm
 
 from engine import InputError, Serious
-from engine.fleet import SCHEMAS, ReviewRules, explain, quote, review
+from engine.fleet import SCHEMAS, ReviewRules, explain, review
 from engine.fleet.impact import impact, impact_by, traits
 from engine.fleet.rules import MODELS
 from engine.stats import credibility
@@ -37,9 +36,6 @@ def test_the_sample_gives_back_its_truth(sample, reviewed):
     assert live["raw_ratio"].corr(live["true_ratio"]) < 0.25
     assert 0.10 < reviewed.flagged_share < 0.17
     assert reviewed.blend.fits["ratio"].levels[-1].k == approx(6_500, rel=0.15)
-    assert live["probability_above"].to_numpy() == approx(
-        norm.sf(live["threshold"], live["final_ratio"], live["standard_error"])
-    )
 
 
 @pytest.mark.parametrize(
@@ -89,16 +85,6 @@ def test_the_unit_of_money_and_the_order_of_rows_change_nothing(small):
     scaled = ReviewRules(size_bounds=np.divide(rules.size_bounds, 8), caps=caps, portfolio_cap=12_500)
     assert_frame_equal(review(*tables, scaled).contracts[RATIOS], run(small).contracts[RATIOS], rtol=1e-9)
     assert all(table.equals(before) for table, before in zip(tables, kept, strict=True))
-
-
-def test_standard_errors_are_right_where_the_model_holds():
-    rng, fleets = np.random.default_rng(0), 4_000
-    true, premium = rng.normal(0.6, 0.1, fleets), rng.uniform(500, 4_000, fleets)
-    book = contracts(*((fleet, year, premium[fleet]) for fleet in range(fleets) for year in range(2021, 2025)))
-    cost = rng.normal(true[book["contract_id"]] * book["earned_premium"], 6 * np.sqrt(book["earned_premium"]))
-    rules = plain(model="jewell", age_weights=(1,) * 4, stability=0, trend=0, caps={"light": (np.inf,) * 6})
-    found = review(book, book[["contract_id", "year"]].assign(damage=cost), rules).contracts
-    assert ((found["final_ratio"] - true) / found["standard_error"]).std() == approx(1, abs=0.04)
 
 
 def test_a_french_file_gives_the_same_result(small):
@@ -283,22 +269,3 @@ def test_an_explanation_says_when_a_trend_comes_from_the_pools():
     book = contracts(*((name, year, 1000) for name in "AB" for year in (2022, 2023, 2024)))
     found = review(book, claims(("B", 2022, 3600), ("B", 2023, 3700), ("B", 2024, 3800)), plain())
     assert "shared large claims alone" in explain(found, "A").steps.loc["trended", "text"]
-
-
-@pytest.mark.parametrize("model", ["jewell", "buhlmann-straub", "jewell-size-type-usage", "none"])
-def test_quoting_a_fleet_of_the_book_gives_its_own_rating(small, model):
-    found = run(small, model=model)
-    columns = [*RATIOS, "z", "standard_error"]
-    for name in found.contracts.query("in_force").index[:5]:
-        quoted = quote(found, *(table[table["contract_id"] == name] for table in (small.contracts, small.claims)))
-        assert quoted.contracts[columns].iloc[0].tolist() == approx(
-            found.contracts.loc[name, columns].tolist(), nan_ok=True
-        )
-
-
-def test_a_prospect_whose_history_stops_early_is_still_quoted(small):
-    history, costs = contracts(("x", 2023, 1000)), claims(("x", 2023, 3000))
-    found = quote(run(small, break_even=0.4), history, costs).contracts.iloc[0]
-    assert found["in_force"] and found["surcharge"] > 0 and found["as_if_ratio"] == approx(3.03)
-    with pytest.raises(InputError, match="bus"):
-        quote(run(small), history.assign(vehicle_type="bus"), costs)

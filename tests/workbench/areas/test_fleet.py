@@ -13,7 +13,7 @@ from engine.tables import to_csv
 from sample_data.fleet import generate, in_french
 from workbench.areas.fleet import AREA
 from workbench.areas.fleet.assumptions import FleetAssumptions
-from workbench.areas.fleet.exhibits import claims, credibility, data, renewal
+from workbench.areas.fleet.exhibits import costs, credibility, data, renewal
 from workbench.areas.fleet.letters import letter, letters
 from workbench.cli import main
 from workbench.reports.excel_report import excel_report
@@ -81,7 +81,7 @@ def test_every_grouping_and_segmentation_can_be_drawn():
         assert renewal.impact_table(analysis, by).frame["Premium gained"].sum() == approx(analysis.impact().gained)
         assert renewal.before_and_after(analysis, by).data
     for way in ("usage", "both"):
-        assert claims.segmentation(own_study().revise(segmentation=way).analyse())
+        assert costs.segmentation(own_study().revise(segmentation=way).analyse())
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -19,7 +19,8 @@ from engine.fleet.claims.model import ClaimsModel, FleetLaws
 from engine.fleet.claims.sizes import SizeClasses
 from engine.fleet.explanation import Explanation
 from engine.fleet.impact import Impact, impact, traits
-from engine.fleet.reviewing import Review, rate
+from engine.fleet.pooling import Pooled, pool
+from engine.fleet.reviewing import Estimates, Review, conclude, estimate
 from engine.fleet.studies import against_raw, credibility, flagged, over_time, steering
 from engine.fleet.window import Window, open_window
 from workbench.areas.fleet import verdicts
@@ -31,7 +32,9 @@ from workbench.study.stages import stage, stage_keeping
 _AS_IF = ("size_bounds", "development", "inflation", "tariff_inflation", "age_weights", "drop_unmatched")
 _EDITS = ("claim_edits", "year_edits")
 _AT_RENEWAL = ("overrides", "max_rise", "rebate", "rebate_margin", "lapse")
-_PROCESS = tuple(name for name in RULES if name not in (*_EDITS, *_AT_RENEWAL))
+_SCALE = ("break_even", "size_tilt", "excess_bounds", "surcharges")
+_POOLING = ("size_bounds", "caps", "usage_caps", "portfolio_cap", "pool_basis", "pool_by_type", "pool_over_window")
+_ESTIMATING = tuple(name for name in RULES if name not in (*_EDITS, *_SCALE, *_AT_RENEWAL))
 _OF_COSTS = ("size_bounds", "flat_amount", "flat_amounts", "large_threshold")
 _OF_MODELS = {
     **dict.fromkeys(("estimator", "fixed_k"), tuple(LEVELS)),
@@ -42,7 +45,7 @@ _OF_MODELS = {
 
 class FleetAnalysis(Analysis[FleetAssumptions]):
     def headline(self) -> Headline:
-        return verdicts.headline(self.review(), self.impact(), self.forecast(), self.money)
+        return verdicts.headline(self.review(), self.impact(), self.gains_if_any(), self.money)
 
     def briefing(self) -> Headline:
         return verdicts.briefing(self.review(), self.impact(), self.money)
@@ -79,16 +82,27 @@ class FleetAnalysis(Analysis[FleetAssumptions]):
 
     @stage_keeping(2)
     def window(self) -> Window:
-        if not (self.assumptions.claim_edits or self.assumptions.year_edits):
+        if not self._is_edited():
             return self.plain_window(self.year())
         return finite(open_window)(self.book(), self.assumptions.rules((*_AS_IF, *_EDITS)), self.year())
 
-    @stage_keeping(4)
+    def _is_edited(self) -> bool:
+        return bool(self.assumptions.claim_edits or self.assumptions.year_edits)
+
+    @stage_keeping(2)
+    def plain_pools(self, year: int) -> Pooled:
+        return finite(pool)(self.plain_window(year), self.assumptions.rules(_POOLING))
+
+    @stage_keeping(3)
+    def estimates(self) -> Estimates:
+        """The final ratios, which moving a threshold or the scale leaves as they are."""
+        pooled = None if self._is_edited() else self.plain_pools(self.year())
+        return estimate(self.window(), self.assumptions.rules(_ESTIMATING), pooled)
+
+    @stage_keeping(3)
     def review(self) -> Review:
-        try:
-            return rate(self.window(), self.assumptions.rules())
-        except InputError as error:
-            raise in_words(error) from None
+        with in_words():
+            return conclude(self.estimates(), self.assumptions.rules())
 
     @stage
     def impact(self) -> Impact:
@@ -111,24 +125,35 @@ class FleetAnalysis(Analysis[FleetAssumptions]):
             return quote(result, history, claims)
         except InputError as error:
             with blaming(table="prospect"):
-                raise InputError(error.message, option=error.option if error.option == "model" else None) from None
+                raise InputError(error.message) from None
 
     def backtest_windows(self) -> tuple[Window, Window]:
         backtesting.check_years(self.book(), self.year())
         return self.plain_window(self.year() - 1), self.plain_window(self.year())
 
-    @stage_keeping(4)
+    @stage_keeping(2)
+    def earlier_estimates(self) -> Estimates:
+        before, _ = self.backtest_windows()
+        with in_words(), backtesting.of_year(before.year):
+            return estimate(before, self.assumptions.rules(_ESTIMATING), self.plain_pools(before.year))
+
+    @stage_keeping(2)
+    def forecasts(self) -> backtesting.Forecasts:
+        year = self.year()
+        return backtesting.forecasts(self.earlier_estimates(), self.plain_window(year), self.plain_pools(year))
+
+    @stage_keeping(2)
     def backtest(self) -> backtesting.Backtest:
-        try:
-            return backtesting.score(*self.backtest_windows(), self.assumptions.rules(_PROCESS))
-        except InputError as error:
-            raise in_words(error) from None
+        found = self.forecasts()
+        with in_words(), backtesting.of_year(found.year - 1):
+            then = conclude(self.earlier_estimates(), self.assumptions.rules((*_ESTIMATING, *_SCALE)))
+        return backtesting.with_flags(found, then, self.plain_window(found.year))
 
     @stage
     def gains(self) -> pd.DataFrame:
-        return self.backtest().gain_intervals(seed=self.assumptions.seed)
+        return self.forecasts().gain_intervals(seed=self.assumptions.seed)
 
-    def forecast(self) -> pd.DataFrame | None:
+    def gains_if_any(self) -> pd.DataFrame | None:
         """The gains on the raw ratio, if the book can be back-tested."""
         try:
             return self.gains()
@@ -183,7 +208,9 @@ class FleetAnalysis(Analysis[FleetAssumptions]):
 
     @stage
     def settings(self) -> pd.DataFrame:
-        return backtesting.compare_settings(*self.backtest_windows(), self.assumptions.rules(_PROCESS), self.progress)
+        return backtesting.compare_settings(
+            *self.backtest_windows(), self.assumptions.rules(_ESTIMATING), self.progress
+        )
 
     @stage
     def sensitivities(self) -> dict[str, pd.DataFrame]:

@@ -3,16 +3,18 @@
 # `rule` and `choice` declare dataclass fields, as `dataclasses.field` does.
 # ruff: noqa: RUF009
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 from engine.fleet import ReviewRules
 from engine.fleet.claims.costs import Body, LargeShare
-from engine.fleet.claims.model import CountFamily, Segmentation
+from engine.fleet.claims.counts import CountFamily
+from engine.fleet.claims.model import Segmentation
 from engine.fleet.rules import FrequencyOnly
 from engine.fleet.window import size_class_of
 from engine.fleet.wording import Language
@@ -123,7 +125,7 @@ class FleetAssumptions(ProcessAssumptions):
         "negative_binomial",
         "Law of counts",
         "For the charge and the proposed caps (loi du nombre de sinistres).",
-        names={law: names.word(law) for law in ("negative_binomial", "poisson")},
+        names={law: names.word(law) for law in get_args(CountFamily)},
     )
     cost_law: Body = choice(
         "lognormal",
@@ -179,10 +181,8 @@ class FleetAssumptions(ProcessAssumptions):
         """The engine's rules. A stage that asks for `only` some is not run again when the others move."""
         values: dict[str, Any] = {"caps": {}}
         values |= {name: getattr(self, name) for name in only}
-        try:
+        with in_words():
             return ReviewRules(**values)
-        except InputError as error:
-            raise in_words(error) from None
 
     def with_size_bounds(self, bounds: Sequence[float]) -> dict[str, Any]:
         """The changes that new bounds entail: each new class takes the caps of the old one in which it starts."""
@@ -196,13 +196,18 @@ class FleetAssumptions(ProcessAssumptions):
         return changes
 
 
-def in_words(error: InputError) -> InputError:
-    """The engine names a rule as a program would; the page names it by its label."""
-    message = error.message
-    for name, about in FleetAssumptions.declared().items():
-        message = message.replace(quoted(name), quoted(about.label))
-    if error.option == "caps":
-        message += " The caps are in the Capping tab."
-    worded = InputError(message, file=error.file, row=error.row, column=error.column, option=error.option)
-    worded.table = error.table
-    return worded
+@contextmanager
+def in_words() -> Iterator[None]:
+    """The engine's refusals name a rule as a program would; the page names it by its label."""
+    try:
+        yield
+    except InputError as error:
+        message = error.message
+        for name, about in FleetAssumptions.declared().items():
+            message = message.replace(quoted(name), quoted(about.label))
+        if error.option == "caps":
+            message += " The caps are in the Capping tab."
+        with blaming(table=error.table):
+            raise InputError(
+                message, file=error.file, row=error.row, column=error.column, option=error.option
+            ) from None

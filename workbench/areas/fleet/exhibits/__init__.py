@@ -1,1 +1,1 @@
-"""The tables, charts and sentences of the fleet page and report: a module per tab."""
+"""The tables, charts and sentences of the fleet page and report."""

@@ -1,5 +1,7 @@
 """Weights, trend and credibility."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from engine.fleet.claims import fluctuation
 from engine.fleet.claims.caps import category_cap
 from engine.fleet.studies import credibility
 from engine.fleet.weighting import stability_factor
+from engine.prose import counted
 from workbench.areas.fleet.analysis import FleetAnalysis
 from workbench.areas.fleet.exhibits.parts import Columns, grouped_bars, lines, log_axis, spread, table
 from workbench.charts.figures import heat_map
@@ -33,41 +36,33 @@ def structure(analysis: FleetAnalysis) -> list[Exhibit]:
     if result.rules.model == "three-estimator":
         exhibits.append(_THREE_ESTIMATORS)
     if result.blend.fits:
-        if not (result.rules.equal_weights and "cost" in result.blend.fits):
-            curves = credibility.credibility_curves(result)
-            traces = lines(curves, {years: f"{years} year{'s' * (years > 1)}" for years in curves.columns})
-            across = log_axis(analysis.money.label("Annual premium"))
-            exhibits.append(
-                chart("Credibility grows with size and history", traces, across, percent_axis("Credibility z"))
-            )
-        found = credibility.structure(result)
-        parameters: Columns = {
-            "variance": ("Variance", _PRECISE),
-            "k": ("Constant K", DECIMAL),
-            "collective": ("Collective ratio", PERCENT),
-        }
-        note = "Credibility is weight / (weight + K)."
-        exhibits.append(
-            table(
-                "Structure parameters",
-                found.droplevel("part") if len(result.blend.fits) == 1 else found,
-                parameters,
-                note,
-            )
-        )
+        exhibits += _parameters(analysis)
     columns: Columns = {"fleets": ("Fleets", COUNT)}
     for name, label in (("z", "Credibility"), ("final", "Final ratio")):
-        columns = {**columns, **{f"{name}_{each}": (f"{label}, {each}", PERCENT) for each in ("mean", "min", "max")}}
-    columns = {**columns, "z_frequency": ("Further credibility of frequency", PERCENT)}
+        columns |= {f"{name}_{each}": (f"{label}, {each}", PERCENT) for each in ("mean", "min", "max")}
+    columns["z_frequency"] = ("Further credibility of frequency", PERCENT)
     exhibits.append(table("Credibility by category", credibility.credibility_by_category(result), columns))
     if len(groups := credibility.group_credibility(result)):
-        figures: Columns = {
-            "mean": ("Own mean", PERCENT),
-            "z": ("Credibility", PERCENT),
-            "estimate": ("Estimate", PERCENT),
-        }
-        exhibits.append(table("Credibility of the groups", groups.set_index(["level", "group"]), figures))
+        columns = {"mean": ("Own mean", PERCENT), "z": ("Credibility", PERCENT), "estimate": ("Estimate", PERCENT)}
+        exhibits.append(table("Credibility of the groups", groups.set_index(["level", "group"]), columns))
     return exhibits
+
+
+def _parameters(analysis: FleetAnalysis) -> Iterator[Exhibit]:
+    result = analysis.review()
+    if not (result.rules.equal_weights and "cost" in result.blend.fits):
+        curves = credibility.credibility_curves(result)
+        traces = lines(curves, {years: counted(years, "year") for years in curves.columns})
+        across = log_axis(analysis.money.label("Annual premium"))
+        yield chart("Credibility grows with size and history", traces, across, percent_axis("Credibility z"))
+    found = credibility.structure(result)
+    columns: Columns = {
+        "variance": ("Variance", _PRECISE),
+        "k": ("Constant K", DECIMAL),
+        "collective": ("Collective ratio", PERCENT),
+    }
+    shown = found.droplevel("part") if len(result.blend.fits) == 1 else found
+    yield table("Structure parameters", shown, columns, "Credibility is weight / (weight + K).")
 
 
 def weights(analysis: FleetAnalysis) -> list[Exhibit]:
@@ -121,7 +116,7 @@ def limited_fluctuation(analysis: FleetAnalysis, category: tuple[str, int]) -> l
     years, margin = len(rules.age_weights), rules.fluctuation_margin
     found = fluctuation.fluctuation_table(laws, rules, years).rename(columns=str)
     columns: Columns = {"cv": ("Coefficient of variation", RATIO), "full_years": ("Years for full credibility", COUNT)}
-    columns = {**columns, **{str(n): (f"z after {n} year{'s' * (n > 1)}", PERCENT) for n in range(1, years + 1)}}
+    columns |= {str(n): (f"z after {counted(n, 'year')}", PERCENT) for n in range(1, years + 1)}
     drawn = fluctuation.deviations(laws[category], category_cap(rules, *category), max(years, 10))
     beyond = pd.DataFrame({"share": (np.abs(drawn[:10]) > margin).mean(axis=1)}, range(1, 11))
     accepted = [rule(y=rules.fluctuation_risk, label="Risk accepted")]
@@ -135,7 +130,7 @@ def limited_fluctuation(analysis: FleetAnalysis, category: tuple[str, int]) -> l
         ),
         spread(
             "How far the mean strays",
-            {"1 year": drawn[0], f"{years} years": drawn[years - 1]},
+            {"1 year": drawn[0], counted(years, "year"): drawn[years - 1]},
             percent_axis("Mean over its expectation, less 1"),
             "Share of simulations",
         ),

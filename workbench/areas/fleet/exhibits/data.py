@@ -29,9 +29,9 @@ def profile(analysis: FleetAnalysis, by: str) -> list[Exhibit]:
     found = analysis.experience()
     shares, amount = experience.profile(found, by), log_axis(analysis.money.label("Cost of a claim"))
     named = {name: label for name, label in _SHARES.items() if name in shares}
-    columns: Columns = {name: (label, PERCENT) for name, label in named.items()} | {"ratio": ("Loss ratio", PERCENT)}
-    columns = {
-        **columns,
+    columns: Columns = {
+        **{name: (label, PERCENT) for name, label in named.items()},
+        "ratio": ("Loss ratio", PERCENT),
         "mean": "Mean cost",
         "median": "Median",
         "upper_quartile": "75% quantile",

@@ -39,11 +39,17 @@ def uncertainty(result: Review, contract_id: str) -> str:
     text = f"{about[0].upper()}{about[1:]}; annual premium {COUNT(fleet['annual_premium'])}."
     if math.isnan(fleet["standard_error"]):
         return text
-    chance = WHOLE_PERCENT(fleet["probability_above"]).replace("100%", "over 99%")
-    return (
-        f"{text} The expected ratio has a standard error of {100 * fleet['standard_error']:.1f} points, and under the "
-        f"model the chance that it truly exceeds the threshold is {chance}. Large claims add to that uncertainty."
+    lower, upper = (WHOLE_PERCENT(fleet[f"true_ratio_{end}"]) for end in ("lower", "upper"))
+    chance = WHOLE_PERCENT(fleet["probability_above"])
+    chance = {"0%": "under 1%", "100%": "over 99%"}.get(chance, chance)
+    text += (
+        f" Bearing its own large claims, its true ratio is between {lower} and {upper} (95% interval), and the chance "
+        f"that it exceeds the threshold is {chance}. As an estimate of it, the expected ratio has a standard error of "
+        f"{100 * fleet['standard_error']:.1f} points"
     )
+    if math.isnan(fleet["credibility_error"]):
+        return f"{text}."
+    return f"{text} ({100 * fleet['credibility_error']:.1f} if large claims stay shared)."
 
 
 def details(found: Explanation) -> list[Table]:

@@ -13,13 +13,24 @@ from workbench.areas.fleet.names import word
 from workbench.charts.theme import PALETTE, Spec, axis, chart, percent_axis
 from workbench.charts.traces import bars, line
 from workbench.exhibits import Table
-from workbench.formats import Format
+from workbench.formats import COUNT, DECIMAL, FACTOR, P_VALUE, RATE, Format
 
 # A column's header, and its format unless it holds text or amounts.
-Columns = Mapping[str, str | tuple[str, Format]]
+Columns = dict[str, str | tuple[str, Format]]
 _LEAST_BARS = 10
 CHANGE = Format(1, percent=True, signed=True)
 WHOLE_PERCENT = Format(0, percent=True)
+FIT_TESTS: Columns = {
+    "loglik": ("Log-likelihood", Format(1)),
+    "aic": ("AIC", Format(1)),
+    "ks": ("Kolmogorov D", FACTOR),
+    "scaled_ks": ("√n × D", DECIMAL),
+    "chi2": ("Chi-square", Format(1)),
+    "df": ("Degrees of freedom", COUNT),
+    "p_value": ("p-value", P_VALUE),
+    "fitted_large_share": ("Large share, by the law", RATE),
+    "observed_large_share": ("Large share, observed", RATE),
+}
 
 
 def table(

@@ -1,0 +1,117 @@
+"""Whom the review flags: their claims, their traits, and the map of those traits."""
+
+from itertools import cycle
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.fleet.studies import capping, flagged
+from engine.stats.correspondence import Correspondence
+from workbench.areas.fleet.analysis import FleetAnalysis
+from workbench.areas.fleet.exhibits.parts import Columns, table
+from workbench.charts.theme import BLUE, GREY, INK, PALETTE, axis, chart, label_axis, percent_axis
+from workbench.charts.traces import bars, points, rule
+from workbench.exhibits import Exhibit, Table
+from workbench.formats import DECIMAL, PERCENT, RATIO
+
+_SIDES = ("top center", "bottom center", "middle right", "middle left")
+_FAINT = 0.1  # a category of which the map shows less is faded
+
+
+def detection(analysis: FleetAnalysis) -> list[Exhibit]:
+    found, money = capping.detection(analysis.review()), analysis.money
+    across = axis("Final ratio / threshold, in bands of 0.1; 2.5 and above together")
+    marks = [rule(x=0.95, label="Threshold")]
+    charts = (
+        (
+            "Do flagged fleets have more claims?",
+            1000 * found["frequency"],
+            axis(money.label("Claims per 1 000 of premium")),
+        ),
+        ("Do they have dearer claims?", found["mean_capped_cost"], axis(money.label("Mean capped cost"))),
+        ("Are more of their claims capped?", found["capped_share"], percent_axis("Share of claims capped")),
+        ("How many fleets each band holds", found["fleets"], axis("Fleets")),
+    )
+    return [chart(title, [bars(found.index, values)], across, y, shapes=marks) for title, values, y in charts]
+
+
+def who_is_flagged(analysis: FleetAnalysis, merge_rare: bool) -> list[Exhibit]:
+    found = flagged.flagged_by_value(analysis.review(), analysis.descriptors(merge_rare))
+    strength = found.groupby("trait")["cramers_v"].first().sort_values(ascending=False)
+    columns: Columns = {
+        "share": ("Share of fleets", PERCENT),
+        "flagged_share": ("Flagged", PERCENT),
+        "correlation": ("Correlation with the flag", RATIO),
+        "cramers_v": ("Cramér's V of the trait", RATIO),
+    }
+    return [
+        chart(
+            "Which traits go with being flagged",
+            [bars(strength, strength.index, orientation="h")],
+            axis("Cramér's V: 0 for no link, 1 for a perfect one", showgrid=True),
+            label_axis("Trait", autorange="reversed", dtick=1),
+        ),
+        table("Share flagged by trait", found.loc[strength.index], columns),
+    ]
+
+
+def trait_map(analysis: FleetAnalysis, merge_rare: bool) -> Correspondence:
+    return flagged.flagged_map(analysis.review(), analysis.descriptors(merge_rare))
+
+
+def correspondence(found: Correspondence, axes: tuple[int, int]) -> list[Exhibit]:
+    shares, kept = found.axes["benzecri_share"], sorted({*range(1, found.kept + 1), *axes})
+    shown = shares[(shares > 0) | (shares.index <= max(kept))]
+    scree = [bars(shown.index, shown, colour=[BLUE if number <= found.kept else GREY for number in shown.index])]
+    frame, formats = pd.DataFrame(index=found.coordinates.index), {}
+    for number in kept:
+        times = found.contributions[number] / found.masses.where(found.masses > 0)
+        figures = {
+            "Coordinate": (found.coordinates, DECIMAL),
+            "Contribution": (found.contributions, PERCENT),
+            "Cos²": (found.cos2, DECIMAL),
+        }
+        for name, (values, show) in figures.items():
+            frame[f"{name} {number}"], formats[f"{name} {number}"] = values[number], show
+        frame[f"Weight {number}"] = ["•" * sum(each > level for level in (1, 2, 3)) for each in times]
+    frame = frame.rename(index=str).rename_axis(["Trait", "Value"])
+    note = "One, two and three dots mark a contribution above one, two and three times the value's mass."
+    return [
+        _map(found, axes),
+        Table("Values on the axes", frame, formats, note=note),
+        chart("The axes in blue hold 80% of the inertia", scree, label_axis("Axis"), percent_axis("Benzécri inertia")),
+        *found.warnings,
+    ]
+
+
+def _map(found: Correspondence, axes: tuple[int, int]) -> go.Figure:
+    traces, quality = [], found.cos2[list(set(axes))].sum(axis=1)
+    # Neighbours on the map put their labels on different sides.
+    turns = found.coordinates[axes[0]].where(quality >= _FAINT).rank(method="first").fillna(0).astype(int)
+    places = (turns % len(_SIDES)).map(dict(enumerate(_SIDES)))
+    for (trait, rows), colour in zip(found.coordinates.groupby("variable", sort=False), cycle(PALETTE[:6])):
+        follows, clear = not found.masses[trait].any(), quality[trait].to_numpy() >= _FAINT
+        names = [f"{trait}: {value}" for value in rows.index.get_level_values("category")]
+        trace = points(
+            rows[axes[0]],
+            rows[axes[1]],
+            "",
+            INK if follows else colour,
+            symbol="diamond" if follows else "circle",
+            size=9,
+        )
+        trace["marker"]["opacity"] = [1 if each or follows else 0.25 for each in clear]
+        labels = [name if each or trait == "Flagged" else "" for name, each in zip(names, clear, strict=True)]
+        text = {
+            "mode": "markers+text",
+            "text": labels,
+            "textposition": places[trait].tolist(),
+            "textfont": {"size": 11},
+        }
+        traces.append(trace | text | {"hovertext": names, "hoverinfo": "text"})
+    x, y = (
+        axis(f"Axis {number}: {PERCENT(found.axes.loc[number, 'benzecri_share'])} of the inertia") for number in axes
+    )
+    return chart(
+        "Traits that lie together go together; black diamonds are the flag and the classes", traces, x, y, height=560
+    )
