@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal, TypedDict, get_args
 
 import numpy as np
 
@@ -19,6 +19,15 @@ Exclusions = Iterable[tuple[object, int]]
 TypedFactors = Mapping[int, float] | Iterable[tuple[int, float]]
 
 _ROUNDING = 1e-12  # ratios this close to their factor differ only by floating-point error
+
+
+class RatioOptions(TypedDict, total=False):
+    """Which link ratios count, as `chain_ladder` describes."""
+
+    last: int | None
+    exclude: Exclusions
+    drop_high: bool
+    drop_low: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,17 +146,22 @@ def select_factors(links: LinkRatios, average: Average, typed: TypedFactors, war
         if step not in range(tri.last_age):
             raise InputError(f"There is no step {step}: they run from 0 to {tri.last_age - 1}.", option="factors")
         factors[int(step)] = check_number(factor, "factors", above=0)
-    if (empty := np.flatnonzero(np.isnan(factors))).size:
-        text = f"There is nothing to average at step {listed(map(tri.step_name, empty.tolist()))}, so the factor is 1."
+    empty = np.isnan(factors)
+    for text in idle_steps(tri, empty):
         unseen = np.any(links.after[:, empty] > np.maximum(links.before[:, empty], 0))
         warnings.append(Serious(f"{text} Claims did develop there: type a factor.") if unseen else text)
-        factors[empty] = 1.0
+    factors[empty] = 1.0
     if (factors <= 0).any():
         raise InputError(
             f"The factor of step {tri.step_name(int((factors <= 0).argmax()))} is not positive, since amounts "
             "fall to 0 or below. Check that they are cumulative, strike out that ratio, or type a factor."
         )
     return factors
+
+
+def idle_steps(tri: Triangle, empty: Bools) -> list[str]:
+    steps = listed(map(tri.step_name, np.flatnonzero(empty).tolist()))
+    return [f"There is nothing to average at step {steps}, so the factor is 1."] if steps else []
 
 
 def step_variances(links: LinkRatios, rule: SigmaRule, warnings: list[str]) -> Floats:
@@ -167,7 +181,9 @@ def extrapolated(observed: Floats, tri: Triangle, warnings: list[str], rule: Sig
         )
     if (inner := np.flatnonzero(missing[:-1])).size:
         steps = listed(map(tri.step_name, inner.tolist()))
-        warnings.append(f"The variance is extrapolated at step {steps}, for lack of two ratios.")
+        text = f"The variance is extrapolated at step {steps}, for lack of two ratios."
+        # Variances fall fast with age, so a late step's is far too low for the first.
+        warnings.append(Serious(f"{text} A later step's stands in, so the error reads low.") if missing[0] else text)
     if rule == "loglinear":
         positive = np.flatnonzero(variances > 0)
         if positive.size >= 2:

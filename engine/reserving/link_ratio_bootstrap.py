@@ -3,14 +3,16 @@
 import numpy as np
 
 from engine.arrays import Floats, divide
-from engine.checks import check_number, finite
+from engine.checks import finite
 from engine.errors import InputError
-from engine.reserving.factors import Exclusions, LinkRatios, SigmaRule, link_ratios, step_variances
+from engine.reserving.factors import Exclusions, LinkRatios, SigmaRule, step_variances
+from engine.reserving.limits import replicates
+from engine.reserving.lines import increments_of
+from engine.reserving.needs import random_generator
 from engine.reserving.projection import Projection
-from engine.reserving.results import Reserves, by_period, by_step, future_periods, origin_table
+from engine.reserving.results import Reserves, from_increments
 from engine.reserving.triangles import Triangle
 
-_MOST_REPLICATES = 200_000
 _LEAST_RESIDUALS = 3
 
 
@@ -29,10 +31,9 @@ def mack_bootstrap(
     Cells at 0 have no ratio, and stay at 0. `reserve` is the mean of the replicates, and the parameter
     `ultimate_samples` has each replicate's ultimates by origin.
     """
-    n_sims = int(check_number(n_sims, "n_sims", minimum=2, maximum=_MOST_REPLICATES, whole=True, label="Replicates"))
-    rng = np.random.default_rng(int(check_number(seed, "seed", minimum=0, whole=True)))
-    links = link_ratios(tri, last=last, exclude=exclude)
-    projection = Projection.of(links, "volume", (), 1.0)
+    n_sims, rng = replicates(n_sims, draws=tri.cells.size, kept=3 * len(tri.origins)), random_generator(seed)
+    projection = Projection.of(tri, last=last, exclude=exclude)
+    links = projection.links
     variances = step_variances(links, sigma_rule, projection.warnings)
     residuals = _residuals(links, variances)
     amounts = np.tile(tri.latest_amounts, (n_sims, 1))
@@ -45,18 +46,16 @@ def mack_bootstrap(
         amounts[:, ahead] = _next_cells(amounts[:, ahead], factors[:, None], variance, rng)
         completed[ahead, step + 1] = amounts[:, ahead].mean(axis=0)
     samples = (amounts - tri.latest_amounts).sum(axis=1)
-    flows = np.nan_to_num(np.diff(completed, axis=1, prepend=0)) * tri.future
-    by_calendar = np.bincount(future_periods(tri)[:, :-1].ravel(), flows.ravel(), projection.horizon + 1)
-    return Reserves(
-        reserve=float(samples.mean()),
+    return from_increments(
+        tri,
+        increments_of(completed),
+        projection.warnings,
+        factors=projection.factors,
         se=float(samples.std(ddof=1)),
-        by_origin=origin_table(tri, amounts.mean(axis=0), se=amounts.std(axis=0, ddof=1)),
-        factors=by_step(projection.factors, "factor"),
-        completed=tri.frame(completed),
-        cash_flows=by_period(by_calendar[1:].astype(float)),
+        columns={"se": amounts.std(axis=0, ddof=1)},
         samples=samples,
-        warnings=tuple(projection.warnings),
-        parameters={"sigma": np.sqrt(variances), "ultimate_samples": amounts},
+        sigma=np.sqrt(variances),
+        ultimate_samples=amounts,
     )
 
 

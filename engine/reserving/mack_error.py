@@ -9,9 +9,9 @@ from engine.reserving.factors import (
     Average,
     Exclusions,
     LinkRatios,
+    RatioOptions,
     SigmaRule,
     TypedFactors,
-    link_ratios,
     step_variances,
 )
 from engine.reserving.next_period import Normal
@@ -44,8 +44,9 @@ def mack(
     A tail is one more step, with the σ and the standard error of the step whose factor is nearest to it
     unless `tail_sigma` and `tail_se` are given. The other options are those of `chain_ladder`.
     """
-    links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
-    projection = Projection.of(links, average, factors, tail)
+    ratios = RatioOptions(last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
+    projection = Projection.of(tri, average=average, factors=factors, tail=tail, **ratios)
+    links = projection.links
     variances = step_variances(links, sigma_rule, projection.warnings)
     factor_variances = divide(variances, links.volumes, otherwise=0.0)
     nearest = np.abs(projection.factors - projection.tail).argmin()

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,6 @@ from engine.errors import Serious
 from engine.prose import listed
 from engine.reserving.deterministic.de_vylder import de_vylder
 from engine.reserving.deterministic.exposure import (
-    PatternOptions,
     benktander,
     bornhuetter_ferguson,
     cape_cod,
@@ -102,5 +101,10 @@ def _straying(tri: Triangle, result: Reserves) -> list[str]:
 
 @cache
 def options_of(method: str) -> tuple[str, ...]:
-    names = tuple(inspect.signature(METHODS[method]).parameters)[1:]
-    return (*names[:-1], *PatternOptions.__annotations__) if names[-1:] == ("options",) else names
+    """Its keywords, those that it takes as `**options` included."""
+    names: list[str] = []
+    for name, parameter in list(inspect.signature(METHODS[method]).parameters.items())[1:]:
+        names += (
+            get_args(parameter.annotation)[0].__annotations__ if parameter.kind == parameter.VAR_KEYWORD else [name]
+        )
+    return tuple(names)

@@ -66,9 +66,5 @@ def on_origins(values: pd.Series, tri: Triangle, what: str) -> Floats:
     return aligned
 
 
-def replicates(n_sims: int, most: int, least: int = 2) -> int:
-    return int(check_number(n_sims, "n_sims", minimum=least, maximum=most, whole=True, label="Replicates"))
-
-
 def random_generator(seed: int) -> np.random.Generator:
     return np.random.default_rng(int(check_number(seed, "seed", minimum=0, whole=True)))

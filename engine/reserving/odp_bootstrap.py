@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Literal, get_args
+from typing import Literal, Unpack, get_args
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from engine.checks import check_choice, check_number, finite
 from engine.errors import InputError, Serious
 from engine.progress import Progress
 from engine.prose import counted
-from engine.reserving.factors import Exclusions, link_ratios
+from engine.reserving.factors import RatioOptions
+from engine.reserving.limits import replicates
 from engine.reserving.needs import need_every_increment, random_generator
 from engine.reserving.next_period import Sampled
 from engine.reserving.projection import Projection
@@ -22,8 +23,6 @@ from engine.reserving.triangles import Triangle
 
 Process = Literal["gamma", "poisson"]
 
-MAX_REPLICATES = 200_000
-_MAX_SAMPLES_KEPT = 25_000_000
 _CHUNK = 2_500  # replicates whose arrays stay in the processor's cache
 _LEAST_VOLUME = 0.1
 
@@ -34,26 +33,25 @@ def bootstrap(
     *,
     n_sims: int = 10_000,
     seed: int = 0,
-    last: int | None = None,
-    exclude: Exclusions = (),
-    drop_high: bool = False,
-    drop_low: bool = False,
     tail: Tail = 1.0,
     process: Process = "gamma",
     pools: Sequence[int] = (),
     progress: Progress | None = None,
+    **options: Unpack[RatioOptions],
 ) -> Reserves:
     """Resample Pearson residuals into pseudo-triangles, refit the volume factors, and draw the future.
 
     `pools` are the ages, from 1, at which a new group starts: each group of ages has its own residuals
-    and dispersion. `process` is the law of a future increment. `reserve` is the mean of the replicates.
+    and dispersion. `process` is the law of a future increment. `reserve` is the mean of the replicates;
+    with `n_sims=0` it is the chain ladder's, without an error.
+    `options` choose the ratios as in `chain_ladder`: `last`, `exclude`, `drop_high` and `drop_low`.
     """
     check_choice(process, "process", get_args(Process))
-    links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
-    projection = Projection.of(links, "volume", (), tail)
-    most = min(MAX_REPLICATES, _MAX_SAMPLES_KEPT // (len(tri.origins) + projection.horizon))
-    n_sims = int(check_number(n_sims, "n_sims", minimum=2, maximum=most, whole=True, label="Replicates"))
+    projection = Projection.of(tri, tail=tail, **options)
     model = _fit(projection, pools)
+    if n_sims == 0:
+        return model.point_forecast()
+    n_sims = replicates(n_sims, draws=tri.cells.size, kept=2 * len(tri.origins) + projection.horizon)
     simulation = _Simulation(model, n_sims, random_generator(seed), process)
     for start in range(0, n_sims, _CHUNK):
         simulation.run(slice(start, min(start + _CHUNK, n_sims)))
@@ -76,6 +74,9 @@ class _Model:
     phi: float
     dispersions: Floats  # by age
     pools: list[Floats]  # by age
+
+    def point_forecast(self) -> Reserves:
+        return self.projection.reserves(phi=self.phi, dispersions=self.dispersions)
 
 
 def _fit(projection: Projection, pool_starts: Sequence[int]) -> _Model:
@@ -204,7 +205,7 @@ class _Simulation:
 def _summary(simulation: _Simulation) -> Reserves:
     model, tri = simulation.model, simulation.tri
     samples = simulation.by_origin.sum(axis=0)
-    point = model.projection.reserves()
+    point = model.point_forecast()
     reserve, parameter_se = float(samples.mean()), float(simulation.before_draws.std(ddof=1))
     mean_cells = np.cumsum(simulation.cell_sums[:, :-1], axis=1) / len(samples) + tri.latest_amounts[:, None]
     return replace(
@@ -222,8 +223,6 @@ def _summary(simulation: _Simulation) -> Reserves:
         warnings=(*point.warnings, *_warnings(simulation, samples, point.reserve)),
         parameters={
             **point.parameters,
-            "phi": model.phi,
-            "dispersions": model.dispersions,
             "parameter_se": parameter_se,
             "semi_simulated_se": float(np.sqrt(model.phi * abs(reserve) + parameter_se**2)),
             "next_period": Sampled(simulation.first_increments[0].T),

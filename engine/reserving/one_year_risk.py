@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,18 +11,21 @@ from engine.arrays import Floats, divide
 from engine.checks import check_choice, finite
 from engine.reserving.capital.rereserving import Generator, rereserve
 from engine.reserving.deterministic.exposure import LossRatio, bornhuetter_ferguson
-from engine.reserving.factors import Average, Exclusions, SigmaRule, TypedFactors, link_ratios, step_variances
+from engine.reserving.factors import SigmaRule, step_variances
 from engine.reserving.mack_error import judgement_warnings
 from engine.reserving.needs import need_one_age_a_period, need_premium
-from engine.reserving.projection import Projection
+from engine.reserving.projection import PatternOptions, Projection
 from engine.reserving.results import Distribution
-from engine.reserving.tails import Tail
 from engine.reserving.triangles import Triangle
 
 CAPITAL_LEVEL = 0.995
 
 _LINEAR_LIMIT = 0.1
 _KNOWN_TAIL = "The tail only scales the one-year error: its own uncertainty is not in it."
+_CENTRED = (
+    "The diagonals follow the chain ladder, and the prior loss ratios are held. The losses are centred, so that the "
+    "gap between the two methods is not counted as a gain or a loss."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,49 +54,42 @@ def one_year(
     horizon: int = 1,
     n_sims: int = 10_000,
     seed: int = 0,
-    last: int | None = None,
-    exclude: Exclusions = (),
-    tail: Tail = 1.0,
     sigma_rule: SigmaRule = "mack",
-    average: Average = "volume",
-    drop_high: bool = False,
-    drop_low: bool = False,
-    factors: TypedFactors = (),
     generator: Generator = "mack",
     premium: pd.Series | None = None,
     loss_ratio: LossRatio = None,
+    **options: Unpack[PatternOptions],
 ) -> OneYear:
     """Merz and Wüthrich's formula in its usual linear form, which is closed: it draws nothing.
 
     `by_origin` and `parameters` add the product form (`product_se`), and `by_origin` the retrospective error.
     `method="rereserving"` simulates `horizon` diagonals from the `generator` and sets the reserve again: by the chain
-    ladder or, given a `premium`, by Bornhuetter-Ferguson. The other options are those of `mack`.
+    ladder or, given a `premium`, by Bornhuetter-Ferguson.
+    `options` are those of `chain_ladder`: `average`, `last`, `exclude`, `tail`, `drop_high`, `drop_low` and `factors`.
     """
     check_choice(method, "method", ["merz_wuthrich", "rereserving"])
     need_one_age_a_period(tri, "The one-year error")
-    links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
-    projection = Projection.of(links, average, factors, tail)
-    variances = step_variances(links, sigma_rule, projection.warnings)
+    projection = Projection.of(tri, **options)
+    variances = step_variances(projection.links, sigma_rule, projection.warnings)
     if method == "merz_wuthrich":
         check_choice(horizon, "horizon", [1])
-        return _merz_wuthrich(_Terms(projection, variances), last)
-    priors = None
-    if premium is not None:
-        typed = dict(enumerate(projection.factors))
-        prior = bornhuetter_ferguson(tri, premium=premium, loss_ratio=loss_ratio, factors=typed, tail=projection.tail)
-        priors = prior.parameters["loss_ratios"].to_numpy() * need_premium(premium, tri, "Bornhuetter-Ferguson")
-    curve = tail if isinstance(tail, str) else None
+        return _merz_wuthrich(_Terms(projection, variances), options.get("last"))
+    priors = None if premium is None else _prior_ultimates(projection, premium, loss_ratio)
+    curve = tail if isinstance(tail := options.get("tail"), str) else None
     opening, losses, totals = rereserve(projection, variances, horizon, n_sims, seed, generator, curve, priors)
     warnings = [*projection.warnings, *judgement_warnings(projection)]
     if priors is not None:
         losses, totals = losses - losses.mean(axis=0), totals - totals.mean(axis=0)
-        warnings.append(
-            "The diagonals follow the chain ladder, and the prior loss ratios are held. The losses are centred, so "
-            "that the gap between the two methods is not counted as a gain or a loss."
-        )
+        warnings.append(_CENTRED)
     if curve is None and projection.tail != 1:
         warnings.append(_KNOWN_TAIL)
     return simulated_year(tri, opening, losses, totals, warnings, horizon)
+
+
+def _prior_ultimates(projection: Projection, premium: pd.Series, loss_ratio: LossRatio) -> Floats:
+    tri, factors = projection.tri, dict(enumerate(projection.factors))
+    prior = bornhuetter_ferguson(tri, premium=premium, loss_ratio=loss_ratio, factors=factors, tail=projection.tail)
+    return np.asarray(prior.parameters["loss_ratios"]) * need_premium(premium, tri, "Bornhuetter-Ferguson")
 
 
 def simulated_year(

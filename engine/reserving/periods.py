@@ -4,6 +4,7 @@ import re
 from calendar import monthrange
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -62,7 +63,11 @@ def read_period(label: object) -> Period | None:
     if isinstance(label, date):
         last = label.day == monthrange(label.year, label.month)[1]
         return Period(12 * label.year + label.month - 1, 1, 31 if last else label.day)
-    text = cell_text(label).strip()
+    return _from_text(cell_text(label).strip())
+
+
+@lru_cache(maxsize=4096)  # each segment of a file has the same labels
+def _from_text(text: str) -> Period | None:
     if text.isdecimal():
         return _from_number(int(text))
     if re.fullmatch(r"\d{4}-\d\d-\d\d", text):

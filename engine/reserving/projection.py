@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self, Unpack
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from engine.reserving.factors import (
     Average,
     Exclusions,
     LinkRatios,
+    RatioOptions,
     TypedFactors,
     link_ratios,
     select_factors,
@@ -21,6 +22,14 @@ from engine.reserving.factors import (
 from engine.reserving.results import Reserves, by_period, by_step, future_periods, origin_table, period_sums
 from engine.reserving.tails import Tail, tail_factor
 from engine.reserving.triangles import Triangle
+
+
+class PatternOptions(RatioOptions, total=False):
+    """All the options of `chain_ladder`."""
+
+    average: Average
+    factors: TypedFactors
+    tail: Tail
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +42,18 @@ class Projection:
     warnings: list[str]
 
     @classmethod
-    def of(cls, links: LinkRatios, average: Average, typed: TypedFactors, tail: Tail) -> "Projection":
-        warnings = list(links.tri.warnings)
-        factors = select_factors(links, average, typed, warnings)
-        return cls(links, factors, tail_factor(tail, factors, warnings), warnings + unprojected(links.tri))
+    def of(
+        cls,
+        tri: Triangle,
+        *,
+        average: Average = "volume",
+        factors: TypedFactors = (),
+        tail: Tail = 1.0,
+        **options: Unpack[RatioOptions],
+    ) -> Self:
+        links, warnings = link_ratios(tri, **options), list(tri.warnings)
+        selected = select_factors(links, average, factors, warnings)
+        return cls(links, selected, tail_factor(tail, selected, warnings), warnings + unprojected(tri))
 
     @property
     def tri(self) -> Triangle:
@@ -107,8 +124,8 @@ def chain_ladder(
     pairs of each step; `drop_high` and `drop_low` remove the extremes of steps with three ratios or more;
     `factors` replaces the result by step. `tail` is a factor, "exponential" or "inverse_power".
     """
-    links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
-    return Projection.of(links, average, factors, tail).reserves()
+    ratios = RatioOptions(last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
+    return Projection.of(tri, average=average, factors=factors, tail=tail, **ratios).reserves()
 
 
 def unprojected(tri: Triangle) -> list[str]:

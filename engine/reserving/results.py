@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,7 @@ class Reserves:
 def origin_table(tri: Triangle, ultimates: Floats, **others: Floats) -> pd.DataFrame:
     latest = tri.latest_amounts
     columns = {"latest": latest, "ultimate": ultimates, "reserve": ultimates - latest, **others}
-    return pd.DataFrame(np.column_stack(list(columns.values())), tri.index, list(columns))
+    return pd.DataFrame(np.column_stack(list(columns.values())), tri.index, _headers(*columns).view())
 
 
 def future_periods(tri: Triangle) -> Ints:
@@ -148,10 +149,11 @@ def future_flows(tri: Triangle, result: Reserves) -> Floats:
 def with_known_tail(tri: Triangle, result: Reserves, tail: float) -> Reserves:
     """Carry a method that stops at the last age on to ultimate, by a factor taken as certain."""
     found, latest = result.by_origin, tri.latest_amounts.sum()
-    scaled = found.columns.difference(["latest", "ultimate", "reserve"], sort=False)
-    known = {}
+    columns = {name: found[name].to_numpy() * tail for name in found.columns.drop(["latest", "ultimate", "reserve"])}
     if "known_claims" in found:  # the tail of what is already incurred is theirs too
-        known["known_claims"] = found["known_claims"].to_numpy() * tail + tri.latest_amounts * (tail - 1)
+        columns["known_claims"] += tri.latest_amounts * (tail - 1)
+    if "incurred_ultimate" in found:  # the tail of paid is not that of incurred
+        columns["incurred_ultimate"] = found["incurred_ultimate"].to_numpy()
     return from_increments(
         tri,
         future_flows(tri, result)[:, :-1],
@@ -159,7 +161,7 @@ def with_known_tail(tri: Triangle, result: Reserves, tail: float) -> Reserves:
         tails=found["ultimate"].to_numpy() * (tail - 1),
         factors=None if result.factors is None else result.factors.to_numpy(),
         se=None if result.se is None else result.se * tail,
-        columns={name: found[name].to_numpy() * tail for name in scaled} | known,
+        columns=columns,
         samples=None if result.samples is None else (result.samples + latest) * tail - latest,
         **result.parameters,
     )
@@ -171,6 +173,12 @@ def by_step(values: Floats, name: str) -> pd.Series:
 
 def by_period(amounts: Floats) -> pd.Series:
     return pd.Series(amounts, pd.RangeIndex(1, len(amounts) + 1, name="period"), name="cash_flow")
+
+
+@cache
+def _headers(*names: str) -> pd.Index:
+    """An index of text takes longer to build than a small chain ladder."""
+    return pd.Index(names)
 
 
 def _bell(z: Floats) -> Floats:

@@ -13,7 +13,7 @@ TailCurve = Literal["exponential", "inverse_power"]
 Tail = float | TailCurve
 
 _LEAST_FACTOR = 1.00001
-_PERIODS = 100
+TAIL_PERIODS = 100
 _UNFINISHED = 1.01
 _USUAL_TAILS = 0.9, 2.0
 
@@ -33,7 +33,7 @@ class TailFit:
 
     @property
     def tail(self) -> float:
-        return float(self.factors(self.first_step + np.arange(_PERIODS)).prod())
+        return float(self.factors(self.first_step + np.arange(TAIL_PERIODS)).prod())
 
 
 @finite
@@ -59,7 +59,7 @@ def refitted_tails(factors: Floats, curve: TailCurve, otherwise: float) -> Float
     counts = np.maximum(used.sum(axis=0), 1)
     centre = (x * used).sum(axis=0) / counts
     slopes = divide(((x - centre) * y).sum(axis=0), ((x - centre) ** 2 * used).sum(axis=0), otherwise=0.0)
-    beyond = _abscissa(len(factors) + np.arange(_PERIODS), curve)[:, None]
+    beyond = _abscissa(len(factors) + np.arange(TAIL_PERIODS), curve)[:, None]
     logs = np.log1p(np.exp(y.sum(axis=0) / counts + np.minimum(slopes, 0) * (beyond - centre))).sum(axis=0)
     return np.where((counts >= 3) & (slopes < 0), np.exp(logs), otherwise)
 
@@ -79,12 +79,12 @@ def tail_factor(tail: Tail, factors: Floats, warnings: list[str]) -> float:
             )
         return float(tail)
     fit = fit_tail(factors, tail)
-    rest = np.log(fit.factors(fit.first_step + _PERIODS + np.arange(_PERIODS))).sum()
+    rest = np.log(fit.factors(fit.first_step + TAIL_PERIODS + np.arange(TAIL_PERIODS))).sum()
     if rest > max(0.1 * np.log(fit.tail), 1e-3):
         warnings.append(
             Serious(
                 f"The tail curve decays so slowly that its factor, {fit.tail:.3f}, depends on where it is cut "
-                f"({_PERIODS} periods). Compare it with a market figure."
+                f"({TAIL_PERIODS} periods). Compare it with a market figure."
             )
         )
     return fit.tail

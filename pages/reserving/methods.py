@@ -76,7 +76,7 @@ def _bootstrap(page: Page[ReservingAnalysis]) -> None:
             controls.control(page, "interpolate")
     result = (
         analysis.bootstrap()
-        if analysis.bootstrap_is_live()
+        if analysis.simulations_are_live()
         else on_demand(page, "Run the bootstrap", analysis.bootstrap)
     )
     if result is None:
@@ -99,8 +99,13 @@ def _other(page: Page[ReservingAnalysis]) -> None:
         )
         for name in _OPTIONS[method]:
             controls.control(page, name, width=260)
-    result, name = analysis.result(method), METHODS[method]
-    show(page, *filter(None, [method_sentence(analysis, method)]))
+    name = METHODS[method]
+    result = (
+        analysis.result(method) if analysis.is_quick(method) else on_demand(page, "Simulate", analysis.result, method)
+    )
+    if result is None:
+        return
+    show(page, *filter(None, [method_sentence(analysis, method, result)]))
     show_warnings(page, result.warnings)
     show(page, tables.reserves(analysis, result, name))
     if result.factors is not None:

@@ -28,6 +28,8 @@ from workbench.ui.page import Page
 from workbench.ui.refusals import guard
 from workbench.ui.text import caption
 
+_LIVE_INFLUENCES = 1_500  # cells, each of which takes a refit
+
 
 def render(page: Page[ReservingAnalysis]) -> None:
     page.analysis.triangle()
@@ -198,4 +200,8 @@ def _errors(page: Page[ReservingAnalysis]) -> None:
 
 
 def _influence(page: Page[ReservingAnalysis]) -> None:
-    show(page, *charts.influence(page.analysis))
+    analysis = page.analysis
+    is_quick = analysis.calibration().past.sum() <= _LIVE_INFLUENCES
+    found = analysis.influence() if is_quick else on_demand(page, "Measure each cell's influence", analysis.influence)
+    if found is not None:
+        show(page, *charts.influence(analysis, found))

@@ -73,5 +73,6 @@ def _shares_of_premium(rng: np.random.Generator, premium: Floats) -> tuple[Float
 
 
 def _as_known(square: pd.DataFrame) -> pd.DataFrame:
-    past = np.indices(square.shape).sum(axis=0) < _SIZE
-    return square.where(past).astype("Int64").rename(columns=lambda age: str(12 * (age + 1))).reset_index()
+    amounts, future = square.to_numpy(np.int64), np.indices(square.shape).sum(axis=0) >= _SIZE
+    by_age = {str(12 * (age + 1)): pd.arrays.IntegerArray(amounts[:, age], future[:, age]) for age in range(_SIZE)}
+    return pd.DataFrame({_ORIGINS.name: _ORIGINS, **by_age})

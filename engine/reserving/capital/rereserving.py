@@ -4,16 +4,18 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from engine.arrays import Floats, divide
+from engine.arrays import Floats, Ints, divide
 from engine.checks import check_choice, check_number
-from engine.reserving.needs import random_generator, replicates
-from engine.reserving.odp_bootstrap import MAX_REPLICATES, bootstrap_increments
+from engine.reserving.limits import MAX_HORIZON, replicates
+from engine.reserving.needs import random_generator
+from engine.reserving.odp_bootstrap import bootstrap_increments
 from engine.reserving.projection import Projection
-from engine.reserving.tails import TailCurve, refitted_tails
+from engine.reserving.tails import TAIL_PERIODS, TailCurve, refitted_tails
 
 Generator = Literal["mack", "bootstrap"]
 
 _CHUNK = 2_500
+_CHUNK_NUMBERS = 10_000_000
 _LEAST_FACTOR = 1e-6
 
 
@@ -32,13 +34,17 @@ def rereserve(
     A tail `curve` is fitted again in each replicate. With `priors` the reserve is Bornhuetter-Ferguson's.
     """
     check_choice(generator, "generator", get_args(Generator))
-    horizon = int(check_number(horizon, "horizon", minimum=1, maximum=1_000, whole=True))
-    n_sims, rng = replicates(n_sims, MAX_REPLICATES), random_generator(seed)
-    periods = min(horizon, projection.tri.last_age)  # after which nothing moves
+    horizon = int(check_number(horizon, "horizon", minimum=1, maximum=MAX_HORIZON, whole=True))
+    tri, rng = projection.tri, random_generator(seed)
+    origins, periods = len(tri.origins), min(horizon, tri.last_age)  # after which nothing moves
+    refits = periods * (origins + tri.last_age + TAIL_PERIODS * bool(curve))
+    draws = refits + tri.cells.size * (generator == "bootstrap")
+    n_sims = replicates(n_sims, draws=draws, kept=2 * origins + periods)
+    chunk = min(_CHUNK, _CHUNK_NUMBERS // (periods * origins))
     opening = _Replicates(projection, 1, curve, priors).ultimates()
     losses, totals = [], np.zeros((n_sims, periods))
-    for start in range(0, n_sims, _CHUNK):
-        size = min(_CHUNK, n_sims - start)
+    for start in range(0, n_sims, chunk):
+        size = min(chunk, n_sims - start)
         state = _Replicates(projection, size, curve, priors)
         errors = np.sqrt(divide(variances, projection.links.volumes, otherwise=0.0))
         true_factors = rng.normal(projection.factors[:, None], errors[:, None], (len(errors), size))
@@ -53,7 +59,7 @@ def rereserve(
             loss = state.ultimates() - opening
             totals[start : start + size, period] = loss.sum(axis=0)
         losses.append(loss.T)
-    return opening[:, 0] - projection.tri.latest_amounts, np.concatenate(losses), totals
+    return opening[:, 0] - tri.latest_amounts, np.concatenate(losses), totals
 
 
 def _gamma_step(amounts: Floats, factors: Floats, variances: Floats, rng: np.random.Generator) -> Floats:
@@ -76,7 +82,7 @@ class _Replicates:
         self.after = self.before * projection.factors[:, None]
 
     @property
-    def developing(self) -> np.typing.NDArray[np.intp]:
+    def developing(self) -> Ints:
         return np.flatnonzero(self.ages < self.projection.tri.last_age)
 
     def advance(self, amounts: Floats) -> None:

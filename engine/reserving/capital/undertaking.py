@@ -20,6 +20,12 @@ _LONG_TAILED = ("motor_liability", "general_liability", "credit")
 # In percent, from 5 years up.
 _SLOW_CREDIBILITY = (34, 43, 51, 59, 67, 74, 81, 87, 92, 96, 100)
 _FAST_CREDIBILITY = (34, 51, 67, 81, 92, 100)
+_UNQUALIFIED = Serious(
+    "Annex XVII asks for consecutive origins, five development years or more, and no fewer origins than development "
+    "years. This triangle does not qualify."
+)
+
+_Estimate = tuple[float, int, tuple[str, ...]]  # the deviation, the years behind it, and warnings
 
 
 @dataclass(frozen=True)
@@ -51,27 +57,12 @@ def usp(
     if best_estimate is not None:
         check_number(best_estimate, "best_estimate", above=0)
     if isinstance(data, Triangle):
-        if data.grain not in ("year", None):
-            raise InputError("An undertaking's own deviation needs annual origins. Choose years.", option="grain")
-        _check_years(len(data.origins))
-        found = one_year(data)
-        own, length, warnings = (
-            relative_error(found.se, best_estimate or found.reserve),
-            len(data.origins),
-            found.warnings,
-        )
+        own, length, warnings = _from_triangle(data, best_estimate)
     else:
-        opening, closing = _history(data)
-        length, warnings = len(opening), ()
-        if not 0.8 <= (ratio := closing.sum() / opening.sum()) <= 1.25:
-            warnings = (Serious(f"The closing amounts are {ratio:.0%} of the opening ones. Do they include payments?"),)
-        if regime == "qis5":
-            own = np.sqrt(((closing - opening) ** 2 / opening).sum() / (length - 1) / (best_estimate or opening[-1]))
-        else:
-            own = _lognormal_sigma(opening, closing) * np.sqrt((length + 1) / (length - 1))
+        own, length, warnings = _from_history(data, regime, best_estimate)
     if years is not None and check_number(years, "years", whole=True) > length:
         warnings += (Serious(f"The credibility is that of {years} years, but the data have only {length}."),)
-    return blend(float(own), segment, regime, length if years is None else years, warnings)
+    return blend(own, segment, regime, length if years is None else years, warnings)
 
 
 def relative_error(error: float, reserve: float) -> float:
@@ -88,6 +79,29 @@ def blend(own: float, segment: str, regime: Regime, years: int, warnings: tuple[
     credibility = scale[min(years - _LEAST_YEARS, len(scale) - 1)] / 100
     sigma = credibility * own + (1 - credibility) * standard
     return Usp(own, credibility, sigma, standard, years, warnings + (HISTORICAL,) * (regime == "qis5"))
+
+
+def _from_triangle(tri: Triangle, best_estimate: float | None) -> _Estimate:
+    if tri.grain not in ("year", None):
+        raise InputError("An undertaking's own deviation needs annual origins. Choose years.", option="grain")
+    _check_years(len(tri.origins))
+    found = one_year(tri)
+    warnings = found.warnings
+    if not _LEAST_YEARS <= tri.last_age + 1 <= len(tri.origins) or np.diff(tri.offsets).max() > 1:
+        warnings = (_UNQUALIFIED, *warnings)
+    return relative_error(found.se, best_estimate or found.reserve), len(tri.origins), warnings
+
+
+def _from_history(table: pd.DataFrame, regime: Regime, best_estimate: float | None) -> _Estimate:
+    opening, closing = _history(table)
+    length = len(opening)
+    if regime == "qis5":
+        own = np.sqrt(((closing - opening) ** 2 / opening).sum() / (length - 1) / (best_estimate or opening[-1]))
+    else:
+        own = _lognormal_sigma(opening, closing) * np.sqrt((length + 1) / (length - 1))
+    ratio = closing.sum() / opening.sum()
+    doubt = Serious(f"The closing amounts are {ratio:.0%} of the opening ones. Do they include payments?")
+    return float(own), length, () if 0.8 <= ratio <= 1.25 else (doubt,)
 
 
 def _check_years(years: int) -> None:

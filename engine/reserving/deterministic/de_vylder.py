@@ -14,6 +14,7 @@ from engine.reserving.triangles import Triangle
 
 _TOLERANCE = 1e-10
 _MOST_ROUNDS = 3_000
+_TINY = 1e-300  # makes 0 / 0 a 0
 
 
 @finite
@@ -47,8 +48,8 @@ def _alternate(increments: Floats, weights: Floats) -> tuple[Floats, Floats]:
     weighted = weights * increments
     shares = divide(np.abs(weighted).sum(axis=0), weights.sum(axis=0), otherwise=0.0)
     for _ in range(_MOST_ROUNDS):
-        sizes = divide(weighted @ shares, weights @ shares**2, otherwise=0.0)
-        earlier, shares = shares, divide(sizes @ weighted, sizes**2 @ weights, otherwise=0.0)
+        sizes = weighted @ shares / np.maximum(weights @ shares**2, _TINY)
+        earlier, shares = shares, sizes @ weighted / np.maximum(sizes**2 @ weights, _TINY)
         if np.abs(shares - earlier).max() <= _TOLERANCE * np.abs(shares).max():
             return sizes, shares
     raise InputError("De Vylder's least squares do not settle: the increments are too erratic. Use another method.")

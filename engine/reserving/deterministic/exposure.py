@@ -1,6 +1,6 @@
 """Methods that lean on premiums: expected loss, Bornhuetter and Ferguson (1972), Benktander (1976) and Cape Cod."""
 
-from typing import TypeAlias, TypedDict, Unpack
+from typing import TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
@@ -8,28 +8,14 @@ import pandas as pd
 from engine.arrays import Floats, divide
 from engine.checks import check_number, finite
 from engine.errors import InputError, Serious
-from engine.reserving.factors import Average, Exclusions, TypedFactors, link_ratios, select_factors
 from engine.reserving.needs import need_premium, on_origins
-from engine.reserving.projection import Projection
+from engine.reserving.projection import PatternOptions, Projection, unprojected
 from engine.reserving.results import Reserves, from_increments, future_periods
-from engine.reserving.tails import Tail, tail_factor
 from engine.reserving.triangles import Triangle
 
 LossRatio: TypeAlias = float | pd.Series | None
 
 _USUAL_LOSS_RATIOS = 0.1, 3.0
-
-
-class PatternOptions(TypedDict, total=False):
-    """Those of `chain_ladder`."""
-
-    average: Average
-    last: int | None
-    exclude: Exclusions
-    tail: Tail
-    drop_high: bool
-    drop_low: bool
-    factors: TypedFactors
 
 
 @finite
@@ -76,7 +62,9 @@ def spread_over(sizes: Floats, amounts: Floats) -> Floats:
 
 class _Prior:
     def __init__(self, tri: Triangle, premium: Floats, loss_ratio: LossRatio, options: PatternOptions) -> None:
-        self.tri, self.projection = tri, _pattern(tri, **options)
+        self.tri, self.projection = tri, Projection.of(tri, **options)
+        foreseen = unprojected(tri)  # a premium does foresee the claims of an origin at 0
+        self.warnings = [warning for warning in self.projection.warnings if warning not in foreseen]
         self.pattern = 1 / self.projection.to_ultimate
         self.developed = self.pattern[tri.latest_ages]
         self.future_shares = np.where(future_periods(tri) > 0, np.diff([0, *self.pattern, 1]), 0.0)
@@ -91,7 +79,7 @@ class _Prior:
         return from_increments(
             self.tri,
             flows[:, :-1],
-            self.projection.warnings,
+            self.warnings,
             tails=flows[:, -1],
             factors=self.projection.factors,
             tail=self.projection.tail,
@@ -115,28 +103,10 @@ class _Prior:
             raise InputError(f"The loss ratio of origin {tri.origins[lacking.argmax()]} is absent or negative. Add it.")
         low, high = _USUAL_LOSS_RATIOS
         if not low * self.cape_cod <= ratios.mean() <= high * self.cape_cod:
-            self.projection.warnings.append(
+            self.warnings.append(
                 Serious(
                     f"The prior loss ratio, {ratios.mean():.1%}, is far from the triangle's own, {self.cape_cod:.1%}. "
                     "Check that it is a fraction, and that premiums and claims are in one unit."
                 )
             )
         return ratios
-
-
-def _pattern(
-    tri: Triangle,
-    *,
-    average: Average = "volume",
-    last: int | None = None,
-    exclude: Exclusions = (),
-    tail: Tail = 1.0,
-    drop_high: bool = False,
-    drop_low: bool = False,
-    factors: TypedFactors = (),
-) -> Projection:
-    """Without the chain ladder's warning on origins at 0, which a premium does foresee."""
-    links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
-    warnings = list(tri.warnings)
-    selected = select_factors(links, average, factors, warnings)
-    return Projection(links, selected, tail_factor(tail, selected, warnings), warnings)

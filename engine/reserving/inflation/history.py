@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Floats
 from engine.errors import InputError, blaming
 from engine.reserving.intake.schemas import INFLATION
 from engine.tables import apply_schema
@@ -32,6 +33,6 @@ def log_rates(index: pd.Series) -> pd.Series:
     return np.log(index).diff().iloc[1:].rename("rate")
 
 
-def check_fractions(rates: np.typing.NDArray[np.float64]) -> None:
+def check_fractions(rates: Floats) -> None:
     if np.median(np.abs(rates)) > _IMPLAUSIBLE_RATE:
         raise InputError("Most rates are over 50% a year, so they seem to be in points. Write 2.5% or 0.025, not 2.5.")

@@ -13,7 +13,7 @@ from engine.arrays import Floats
 from engine.checks import check_choice, check_number, finite
 from engine.errors import InputError, Serious
 from engine.reserving.inflation.history import check_fractions, log_rates, price_index
-from engine.reserving.needs import random_generator, replicates
+from engine.reserving.needs import random_generator
 
 InflationModel = Literal["wilkie", "arch", "barrie_hibbert"]
 
@@ -31,6 +31,8 @@ _BOUNDS: dict[str, dict[str, float]] = {
     **{name: {"minimum": 0, "maximum": 1} for name in ("sigma", "omega", "v", "w")},
 }
 _LEAST_YEARS = 10
+_MOST_YEARS = {"wilkie": 5_000, "arch": 5_000, "barrie_hibbert": 200}  # the last one's work grows as their cube
+_MOST_SIMULATED_RATES = 25_000_000
 _NEARLY_ONE = 0.995
 
 
@@ -53,7 +55,9 @@ class Inflation:
         """Deviations of the log rate from its mean, by replicate and year, from a present deviation of 0."""
         years = int(check_number(years, "years", minimum=1, maximum=1_000, whole=True))
         given, rng = self.parameters, random_generator(seed)
-        paths = rng.standard_normal((years, replicates(n_sims, 50_000_000 // years, least=1)))
+        most = _MOST_SIMULATED_RATES // years
+        count = int(check_number(n_sims, "n_sims", minimum=1, maximum=most, whole=True, label="Replicates"))
+        paths = rng.standard_normal((years, count))
         rate, level = np.zeros((2, paths.shape[1]))
         variance = given["omega"] / (1 - given["arch"]) if self.model == "arch" else 0.0
         for year, noise in enumerate(paths):
@@ -77,6 +81,8 @@ def fit_inflation(rates: ArrayLike | pd.DataFrame, *, model: InflationModel = "w
     values = np.asarray(pd.to_numeric(series, errors="coerce"), float)
     if len(values) < _LEAST_YEARS:
         raise InputError(f"An inflation model needs {_LEAST_YEARS} annual rates, and has {len(values)}. Add years.")
+    if len(values) > _MOST_YEARS[model]:
+        raise InputError(f"This model takes at most {_MOST_YEARS[model]} annual rates. Choose a shorter window.")
     if not np.isfinite(values).all():
         raise InputError(f"Rate number {np.isfinite(values).argmin() + 1} is blank or not a number. Fill it in.")
     check_fractions(values)

@@ -1,12 +1,12 @@
 """A claims table under the user's own headers: its segments, its measures and its cells."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.prose import listed, quoted
 from engine.reserving.intake.schemas import CLAIMS, MEASURES
@@ -84,11 +84,10 @@ class ClaimsTable:
         if not segments or (segment is None and len(segments) == 1):
             return self
         if segment not in segments:
-            cause = "The table holds several segments" if segment is None else f"There is no segment {quoted(segment)}"
-            raise InputError(f"{cause}. Choose {listed(map(quoted, segments), 12, 'or')}.", option="segment")
+            raise unknown_segment(segment, segments)
         return self.keeping((self.converted(self.headers["segment"], "level") == segment).to_numpy())
 
-    def keeping(self, rows: np.typing.ArrayLike) -> "ClaimsTable":
+    def keeping(self, rows: Bools | slice) -> "ClaimsTable":
         table = self.table
         if "first_row" not in table.attrs:  # so that the rows kept are still cited by their own numbers
             table = table.reset_index(drop=True)
@@ -108,8 +107,8 @@ class ClaimsTable:
 
     def numbers(self, header: str) -> Floats:
         column = self.table[header]
-        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf":
-            numbers: Floats = column.to_numpy(float)
+        if column.dtype.kind in "iuf":
+            numbers: Floats = column.to_numpy(float, na_value=np.nan)
             if not np.isinf(numbers).any():
                 return numbers
         return np.asarray(self.converted(header, "number"), float)
@@ -130,6 +129,11 @@ class ClaimsTable:
     @property
     def rows(self) -> Ints:
         return file_rows(self.table)
+
+
+def unknown_segment(segment: str | None, segments: Iterable[str]) -> InputError:
+    cause = "The table holds several segments" if segment is None else f"There is no segment {quoted(segment)}"
+    return InputError(f"{cause}. Choose {listed(map(quoted, segments), 12, 'or')}.", option="segment")
 
 
 def _has_calendar_headers(table: pd.DataFrame) -> bool:

@@ -7,7 +7,9 @@ from engine.errors import InputError, blaming
 from engine.reserving.intake.claims_table import ClaimsTable, FieldMapping
 from engine.reserving.intake.layouts import origin_header, without_summary_rows
 from engine.reserving.intake.timeline import periods_of
+from engine.reserving.periods import are_regular
 from engine.reserving.triangles import Triangle
+from engine.tables.cells import cell_text
 
 
 def premium_by_origin(
@@ -27,17 +29,24 @@ def premium_by_origin(
         months = periods[0].months
         if (months is None) != (tri.months is None) or (months or 0) > (tri.months or 0):
             raise InputError("The premiums are not by the triangle's origin periods. Give one for each origin.")
-        given = pd.Series(claims.numbers(claims.headers["premium"])).replace(0, np.nan).groupby(origins.codes)
-        if (differing := given.nunique() > 1).any():
+        offsets = np.array([(period.start - tri.start) // (tri.months or 1) for period in periods])[origins.codes]
+        # Beside the dates of single claims, a premium is their whole period's: it must not count once for each date.
+        repeated_by = offsets if claims.is_long and not are_regular(periods) else origins.codes
+        amounts = claims.numbers(claims.headers["premium"])
+        given = np.flatnonzero(np.nan_to_num(amounts))
+        _, first, group = np.unique(repeated_by[given], return_index=True, return_inverse=True)
+        once = given[first]
+        if (differing := given[amounts[given] != amounts[once][group]]).size:
             raise InputError(
-                f"The premium of origin {origins.distinct[differing.idxmax()]} differs from row to row. "
-                "Give the premiums as a table of their own, one row an origin."
+                f"The premium of origin {cell_text(origins.distinct[origins.codes[differing[0]]])} differs from row "
+                "to row. Give the premiums as a table of their own, one row an origin."
             )
-        offsets = [(period.start - tri.start) // (tri.months or 1) for period in periods]
-        premium = given.first().groupby(offsets).sum().reindex(tri.offsets).set_axis(tri.index)
-        if (lacking := ~(premium > 0)).any():
-            raise InputError(f"The premium of origin {lacking.idxmax()} is absent or not positive. Add it.")
-        return premium.rename("premium")
+        premium = (tri.offsets[:, None] == offsets[once]) @ amounts[once]
+        if (lacking := premium <= 0).any():
+            raise InputError(
+                f"The premium of origin {tri.origins[lacking.argmax()]} is absent or not positive. Add it."
+            )
+        return pd.Series(premium, tri.index, name="premium")
 
 
 def loss_ratios_by_origin(table: pd.DataFrame, tri: Triangle) -> pd.Series | None:

@@ -9,6 +9,7 @@ from engine.arrays import Bools, Ints
 from engine.errors import InputError, Serious
 from engine.prose import listed, quoted
 from engine.reserving.intake.claims_table import Labels
+from engine.reserving.limits import check_periods
 from engine.reserving.periods import (
     GRAIN_NAMES,
     Period,
@@ -21,7 +22,6 @@ from engine.reserving.triangles import Origin
 from engine.tables.cells import cell_text
 from engine.tables.dates import full_year
 
-MAX_PERIODS = 600
 _STEPS = (1, 4, 12, 2, 3, 6)
 
 
@@ -75,7 +75,7 @@ def origin_axis(origins: Labels, rows: Ints, wanted_months: int | None, notes: l
             notes.append(f"The origins are dates: each was placed in its {GRAIN_NAMES[months]}.")
     numbers = np.array([period.start // (months or 1) for period in periods])
     distinct, first, which = np.unique(numbers, return_index=True, return_inverse=True)
-    check_size(int(distinct[-1] - distinct[0]) + 1, "origin periods", "grain")
+    check_periods(int(distinct[-1] - distinct[0]) + 1, "origin periods", "grain")
     if months and (months != periods[0].months or periods[0].day is not None):
         labels = [period_label(int(number) * months, months) for number in distinct]
     else:
@@ -95,6 +95,7 @@ def ages_as_given(periods: Sequence[Period], codes: Ints, *, fill_gaps: bool, wa
     gaps = np.diff(ages)
     if len(set(gaps)) > 1:
         if fill_gaps and not np.any(gaps % gaps.min()):
+            check_periods(int(np.ptp(ages) // gaps.min()) + 1, "ages", "development_grain")
             ages = np.arange(ages[0], ages[-1] + 1, gaps.min())
         else:
             odd = int((gaps != gaps[0]).argmax())
@@ -105,7 +106,7 @@ def ages_as_given(periods: Sequence[Period], codes: Ints, *, fill_gaps: bool, wa
                     "period. Check that no age is missing."
                 )
             )
-    check_size(len(ages), "ages", "development_grain")
+    check_periods(len(ages), "ages", "development_grain")
     in_months = bool(gaps.size) and gaps.min() in (3, 6, 12)
     return AgeAxis(np.searchsorted(ages, given)[codes], tuple(ages.tolist()), in_months=in_months)
 
@@ -125,7 +126,7 @@ def ages_from_valuations(
     starts = origins.start + origins.offsets[origins.rows] * (origins.months or 1)
     if origins.months is None:
         columns = ends[codes] - starts
-        check_size(int(columns.max()) + 1, "ages", "development_grain")
+        check_periods(int(columns.max()) + 1, "ages", "development_grain")
         return AgeAxis(columns, tuple(range(columns.max() + 1)), step=1)
     transactions = not are_regular(periods)
     if transactions:
@@ -140,7 +141,7 @@ def ages_from_valuations(
     if closings.max() > ends.max() or stops_early:
         warnings.append(_part_period(int(ends.max()), months))
     columns = np.where(ends[codes] < starts, -1, (closings[codes] - starts) // age_months)
-    check_size(int(columns.max()) + 1, "ages", "development_grain")
+    check_periods(int(columns.max()) + 1, "ages", "development_grain")
     labels = tuple(closing % age_months + 1 + age * age_months for age in range(columns.max() + 1))
     return AgeAxis(columns, labels, origins.months // age_months, True, months, transactions)
 
@@ -164,15 +165,6 @@ def past_cells(observed: Bools, offsets: Ints, step: int) -> Bools:
     """The cells on or before the latest diagonal that holds an observed one."""
     diagonals = offsets[:, None] * step + np.arange(observed.shape[1])
     return diagonals <= diagonals.max(where=observed, initial=-1)
-
-
-def check_size(count: int, what: str, option: str) -> None:
-    if count > MAX_PERIODS:
-        raise InputError(
-            f"The table spans {count} {what}, over the limit of {MAX_PERIODS}. "
-            "Look for a mistyped date or age, or choose longer periods.",
-            option=option,
-        )
 
 
 def _with_centuries(periods: list[Period]) -> list[Period]:

@@ -11,6 +11,7 @@ from engine.arrays import Bools, Floats
 from engine.checks import check_choice, check_number
 from engine.errors import InputError, Serious
 from engine.prose import counted
+from engine.reserving.limits import check_parameters
 from engine.reserving.paid_outstanding.model import Book, Dispersions, Fit, Model
 from engine.reserving.trends.breaks import allowed_breaks, poisson_scorer, search_breaks
 from engine.reserving.trends.design import (
@@ -117,6 +118,7 @@ def smoothed(model: Model, smoothing: Smoothing, payments: Floats) -> Model:
     tri = model.grid.tri
     every = {"origin": tri.offsets.tolist(), "development": range(tri.last_age), "calendar": range(tri.latest_diagonal)}
     breaks = model.breaks | {direction: tuple(every[direction]) for direction in smoothing}
+    check_parameters(sum(map(len, breaks.values())), "smoothing")
     blocks = []
     for direction in DIRECTIONS:
         differences = np.diff(np.eye(len(breaks[direction])), axis=0)

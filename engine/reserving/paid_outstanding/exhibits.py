@@ -10,6 +10,7 @@ from scipy.special import gammainc, ndtri
 from engine.arrays import Floats, divide
 from engine.checks import finite
 from engine.errors import InputError
+from engine.progress import Progress
 from engine.reserving.paid_outstanding.calibration import Calibration, Smoothing, smoothed
 from engine.reserving.paid_outstanding.model import LINKED, OFFSETTING, OUTSTANDING, PAID, PERSISTENCE, Book, Model
 from engine.reserving.projection import chain_ladder
@@ -21,7 +22,7 @@ from engine.reserving.triangles import Triangle
 
 SMOOTHINGS = (0.01, 0.03, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 
-_STACK = 200
+_STACKED_CELLS = 150_000
 _OLDEST = 3
 _DECAYS = 0.01, 1.5
 
@@ -80,18 +81,21 @@ def information_criteria(calibration: Calibration) -> pd.DataFrame:
 
 
 @finite
-def influence(calibration: Calibration) -> Floats:
+def influence(calibration: Calibration, progress: Progress | None = None) -> Floats:
     """By origin and age, the reserve's change per unit more paid in that cell, the outstanding being held."""
     model, book, past = calibration.model, calibration.book, calibration.past
     nudge, cells = 1e-5 * np.abs(book.payments[0, past]).mean(), np.argwhere(past)
     slopes = np.full(calibration.tri.cells.shape, np.nan)
-    for start in range(0, len(cells), _STACK):
-        rows, ages = cells[start : start + _STACK].T
+    stack = max(_STACKED_CELLS // past.size, 1)
+    for start in range(0, len(cells), stack):
+        rows, ages = cells[start : start + stack].T
         nudged = Book(book.payments.repeat(len(rows), axis=0), book.outstanding.repeat(len(rows), axis=0))
         nudged.payments[np.arange(len(rows)), rows, ages] += nudge
         refit = model.fit(nudged, past, calibration.fit, offsetting=False)
         reserves = model.forecast(refit, nudged, ~past).payments[:, ~past].sum(axis=1)
         slopes[rows, ages] = (reserves - calibration.reserve) / nudge
+        if progress:
+            progress((start + len(rows)) / len(cells), "Refitting the model for each cell")
     return slopes
 
 

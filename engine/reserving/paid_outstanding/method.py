@@ -7,30 +7,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Floats
 from engine.checks import check_number, finite
 from engine.errors import InputError, Serious
 from engine.progress import Progress
 from engine.prose import counted
 from engine.reserving.inflation.models import Inflation
+from engine.reserving.limits import MAX_GLUCK_REPLICATES, MAX_HORIZON, check_trend_size, replicates
 from engine.reserving.needs import (
     exposures,
     need_every_increment,
     need_incurred,
     need_one_age_a_period,
     random_generator,
-    replicates,
 )
 from engine.reserving.next_period import Sampled
 from engine.reserving.one_year_risk import OneYear, simulated_year
 from engine.reserving.paid_outstanding.calibration import Calibration, Smoothing, calibrate
 from engine.reserving.paid_outstanding.model import LINKED, PAID
-from engine.reserving.paid_outstanding.simulation import Replicates, periods_ahead, run_bootstrap
+from engine.reserving.paid_outstanding.simulation import Replicates, periods_ahead, replicate_cost, run_bootstrap
 from engine.reserving.results import Reserves, by_period, from_increments
 from engine.reserving.trends.design import GivenBreaks, Grid, split, trend_warnings
 from engine.reserving.trends.poisson import unit_deviances
 from engine.reserving.triangles import Triangle
-
-MAX_GLUCK_REPLICATES = 20_000
 
 _NAME = "Gluck's model"
 _MATERIAL = 0.1  # of the reserve
@@ -71,6 +70,7 @@ def gluck(
     """
     incurred = need_incurred(paid, incurred, _NAME)
     need_one_age_a_period(paid, _NAME)
+    check_trend_size(paid, _NAME)
     for tri in (paid, incurred):
         need_every_increment(tri, _NAME)
     if inflation is not None and not isinstance(inflation, Inflation):
@@ -87,8 +87,10 @@ def gluck(
     point = replace(point, warnings=(*point.warnings, *trend_warnings(point.parameters["fitted_trend"], future_trend)))
     if n_sims == 0:
         return point
-    horizon = int(check_number(horizon, "horizon", minimum=0, maximum=100, whole=True))
-    count, rng = replicates(n_sims, MAX_GLUCK_REPLICATES), random_generator(seed)
+    horizon = int(check_number(horizon, "horizon", minimum=0, maximum=MAX_HORIZON, whole=True))
+    horizon = min(horizon, grid.imposed.shape[1] - 1)  # after which nothing moves
+    draws, kept = replicate_cost(calibration, horizon)
+    count, rng = replicates(n_sims, draws=draws, kept=kept, most=MAX_GLUCK_REPLICATES), random_generator(seed)
     return _with_errors(point, paid, run_bootstrap(calibration, count, rng, inflation, horizon, progress))
 
 
@@ -183,7 +185,7 @@ def _with_errors(point: GluckReserves, tri: Triangle, found: Replicates) -> Gluc
     )
 
 
-def _simulation_warnings(reserve: float, samples: np.typing.NDArray[np.float64], set_aside: int) -> list[str]:
+def _simulation_warnings(reserve: float, samples: Floats, set_aside: int) -> list[str]:
     warnings: list[str] = []
     if set_aside:
         text = f"{counted(set_aside, 'replicate')} of Gluck's model could not be refitted, and set aside."

@@ -18,6 +18,7 @@ SOURCES = ("se", "parameter_se", "process_se", "trend_se")
 _STACKED_CELLS = 150_000  # small enough for a stack's arrays to stay near the processor
 _TOLERANCE = 1e-4  # of the last Newton step, whose own error is about its square
 _ABSURD = 1e3
+_DRAWS_A_FITTED_CELL, _SQUARED_PARAMETERS_A_DRAW = 3, 400  # as measured, roughly
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,13 @@ def periods_ahead(calibration: Calibration) -> Ints:
     """The future period, from 1, of each cell; 0 for the past."""
     tri, model = calibration.tri, calibration.model
     return np.where(calibration.past, 0, np.maximum(tri.offsets[:, None] + model.ages - tri.latest_diagonal, 1))
+
+
+def replicate_cost(calibration: Calibration, horizon: int) -> tuple[float, int]:
+    """The work of one replicate, in random draws, and the numbers that it leaves."""
+    origins, ages, parameters = calibration.model.design.shape
+    fits = (2 + horizon) * origins * ages * (_DRAWS_A_FITTED_CELL + parameters**2 / _SQUARED_PARAMETERS_A_DRAW)
+    return fits, 2 * len(SOURCES) * (origins + ages) + horizon * origins
 
 
 def run_bootstrap(

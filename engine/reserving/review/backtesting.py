@@ -11,12 +11,13 @@ from engine.arrays import Floats, divide
 from engine.checks import check_choice, check_number, finite
 from engine.errors import InputError
 from engine.progress import Progress
+from engine.prose import counted
+from engine.reserving.limits import MAX_BACKTESTED_CELLS
 from engine.reserving.methods import METHODS, estimate, options_of
-from engine.reserving.projection import chain_ladder
 from engine.reserving.triangles import Triangle
 
 _LEAST_ORIGINS = 4
-_HFB_REPLICATES = 2_000  # its forecast is a simulated mean, so a ranking needs them too
+_SIMULATED_MEANS = ("bootstrap", "hfb")  # ranked on their point forecasts, as simulation would only add noise
 _CELL_COLUMNS = ["method", "cut", "origin", "actual", "expected", "percentile"]
 _CAUTION = "The cells of a diagonal are not independent, and there are few: read close scores as ties."
 
@@ -48,31 +49,19 @@ def backtest(
     """Remove 1 to `holdout` diagonals, refit each method from scratch, and foresee the next diagonal's increments.
 
     `error` and `bias` are shares of the actual amounts. `options` are by method.
-    With `n_sims=0` the bootstrap and Gluck's model give the same errors, and no percentiles.
+    With `n_sims=0` the methods that simulate give the same errors, and no percentiles.
     """
     methods = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     for method in methods:
         check_choice(method, "method", METHODS)
-    cuts = range(1, int(check_number(holdout, "holdout", minimum=1, whole=True)) + 1)
-    if (
-        left := int((tri.known & (tri.diagonals <= tri.latest_diagonal - cuts[-1])).any(axis=1).sum())
-    ) < _LEAST_ORIGINS:
-        raise InputError(
-            f"Holding out {holdout} of the diagonals leaves {left} of the origins, and a back-test needs "
-            f"{_LEAST_ORIGINS}. Hold out fewer.",
-            option="holdout",
-        )
-    trials = [_Trial(tri, cut, {"incurred": incurred, "new_claims": new_claims}) for cut in cuts]
+    holdout = int(check_number(holdout, "holdout", minimum=1, whole=True))
+    _check_holdout(tri, holdout)
+    trials = [_Trial(tri, cut + 1, {"incurred": incurred, "new_claims": new_claims}) for cut in range(holdout)]
     if not any(np.abs(trial.actual[trial.tested]).sum() for trial in trials):
         raise InputError("Nothing moved on the diagonals held out, so there is nothing to foresee.", option="holdout")
     rows, skipped = [], {}
+    given = {"premium": premium, "seed": seed, "n_sims": n_sims, "horizon": 0}
     for done, method in enumerate(methods):
-        given = {
-            "premium": premium,
-            "seed": seed,
-            "n_sims": _HFB_REPLICATES if method == "hfb" else n_sims,
-            "horizon": 0,
-        }
         try:
             rows += [row for trial in trials for row in trial.rows(method, given, (options or {}).get(method, {}))]
         except InputError as error:
@@ -81,6 +70,22 @@ def backtest(
             progress((done + 1) / len(methods), "Refitting each method to the earlier triangles")
     cells = pd.DataFrame(rows, columns=_CELL_COLUMNS)
     return Backtest(score(cells), cells, skipped, (_CAUTION,))
+
+
+def _check_holdout(tri: Triangle, holdout: int) -> None:
+    left = int((tri.known & (tri.diagonals <= tri.latest_diagonal - holdout)).any(axis=1).sum())
+    if left < _LEAST_ORIGINS:
+        raise InputError(
+            f"Holding out {holdout} of the diagonals leaves {left} of the origins, and a back-test needs "
+            f"{_LEAST_ORIGINS}. Hold out fewer.",
+            option="holdout",
+        )
+    if holdout > (limit := MAX_BACKTESTED_CELLS // int(tri.known.sum())):
+        raise InputError(
+            f"At this size a back-test's limit is {counted(limit, 'diagonal')}. "
+            "Hold out fewer, or choose longer periods.",
+            option="holdout" if limit else "grain",
+        )
 
 
 def score(cells: pd.DataFrame) -> pd.DataFrame:
@@ -132,10 +137,11 @@ class _Trial:
     def rows(self, method: str, given: Mapping[str, Any], own: Mapping[str, Any]) -> list[tuple[Any, ...]]:
         tri = self.tri
         options = {name: value for name, value in {**given, **self.others}.items() if name in options_of(method)}
-        unsimulated = method == "bootstrap" and not options["n_sims"]
-        result = chain_ladder(tri) if unsimulated else estimate(tri, method, **{**options, **own})
-        # The bootstrap is centred on the chain ladder, and its simulated mean would only add noise to the ranking.
-        point = chain_ladder(tri) if method == "bootstrap" else result
+        options |= own
+        result = point = estimate(tri, method, **options)
+        if method in _SIMULATED_MEANS and options["n_sims"]:
+            options["n_sims"] = 0
+            point = estimate(tri, method, **options)
         expected = point.completed.to_numpy()[np.arange(len(self.ages)), self.ages] - tri.latest_amounts
         law = result.parameters.get("next_period")
         percentiles = np.full(len(expected), np.nan) if law is None else law.percentiles(self.actual)

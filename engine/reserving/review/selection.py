@@ -17,16 +17,17 @@ IMMATURE = 0.5  # share developed under which the premium is a better guide than
 def weights_by_maturity(tri: Triangle, pattern: Floats, *, has_premium: bool) -> pd.DataFrame:
     """Bornhuetter-Ferguson for the immature origins, and the chain ladder for the others."""
     young = (pattern[tri.latest_ages] < IMMATURE) & has_premium
-    return pd.DataFrame({"chain_ladder": ~young, "bornhuetter_ferguson": young}, tri.index, dtype=float)
+    return pd.DataFrame(np.column_stack([~young, young]) * 1.0, tri.index, ["chain_ladder", "bornhuetter_ferguson"])
 
 
 def shares_of(weights: pd.DataFrame) -> pd.DataFrame:
     """Each origin's weights scaled to add up to 1, without the methods that have none."""
-    weights = weights.fillna(0.0)
-    totals = weights.sum(axis=1)
-    if (faulty := (weights < 0).any(axis=1) | ~(totals > 0) | np.isinf(totals)).any():
-        raise InputError(f"Origin {faulty.idxmax()} needs weights of 0 or more, and one above 0. Type one.")
-    return weights.div(totals, axis=0).loc[:, weights.any()]
+    given = weights.to_numpy(float)
+    totals, used = given.sum(axis=1), given.any(axis=0)
+    if (faulty := (given < 0).any(axis=1) | ~(totals > 0) | np.isinf(totals)).any():
+        origin = weights.index[faulty.argmax()]
+        raise InputError(f"Origin {origin} needs weights of 0 or more, and one above 0. Type one.")
+    return pd.DataFrame(given[:, used] / totals[:, None], weights.index, weights.columns[used])
 
 
 def selected_ultimates(shares: pd.DataFrame, ultimates: Mapping[str, Floats], overrides: Mapping[int, float]) -> Floats:

@@ -1,12 +1,14 @@
 """Hertig's model (ASTIN Bulletin, 1985): lognormal link ratios."""
 
+from typing import Unpack
+
 import numpy as np
 
 from engine.arrays import Bools, Floats, divide
 from engine.checks import finite
 from engine.errors import InputError
 from engine.prose import counted
-from engine.reserving.factors import Exclusions, LinkRatios, extrapolated, link_ratios, ratioless_warnings
+from engine.reserving.factors import LinkRatios, RatioOptions, extrapolated, link_ratios, ratioless_warnings
 from engine.reserving.lines import develop, increments_of
 from engine.reserving.next_period import Lognormal
 from engine.reserving.projection import unprojected
@@ -15,11 +17,9 @@ from engine.reserving.triangles import Triangle
 
 
 @finite
-def hertig(
-    tri: Triangle, *, last: int | None = None, exclude: Exclusions = (), drop_high: bool = False, drop_low: bool = False
-) -> Reserves:
+def hertig(tri: Triangle, **options: Unpack[RatioOptions]) -> Reserves:
     """With ζ and σ² the mean and variance of a step's n log ratios, its factor is exp(ζ + σ² (1 - 1/n) / 2)."""
-    links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
+    links = link_ratios(tri, **options)
     return lognormal_reserves(links, geometric=False)
 
 

@@ -1,14 +1,13 @@
 """Murphy's regressions (Proceedings of the CAS, 1994): y = b x + x^(δ/2) e at each step."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, Unpack, get_args
 
 import numpy as np
 
-from engine.arrays import Floats, divide
+from engine.arrays import Floats, Ints, divide
 from engine.checks import check_choice, finite
-from engine.prose import listed
-from engine.reserving.factors import Exclusions, LinkRatios, extrapolated, link_ratios, ratioless_warnings
+from engine.reserving.factors import LinkRatios, RatioOptions, extrapolated, idle_steps, link_ratios, ratioless_warnings
 from engine.reserving.lines import develop, increments_of, least_squares_lines, still_to_develop
 from engine.reserving.next_period import Normal
 from engine.reserving.projection import unprojected
@@ -22,18 +21,10 @@ _POWERS = {"lsl": 0, "lsm": 0, "wad": 1, "sad": 2}
 
 
 @finite
-def murphy(
-    tri: Triangle,
-    *,
-    model: MurphyModel = "wad",
-    last: int | None = None,
-    exclude: Exclusions = (),
-    drop_high: bool = False,
-    drop_low: bool = False,
-) -> Reserves:
+def murphy(tri: Triangle, *, model: MurphyModel = "wad", **options: Unpack[RatioOptions]) -> Reserves:
     """`lsm` has δ = 0, `wad` δ = 1 and `sad` δ = 2; `lsl` is `lsm` with an intercept; `gad` is geometric."""
     check_choice(model, "model", get_args(MurphyModel))
-    links = link_ratios(tri, last=last, exclude=exclude, drop_high=drop_high, drop_low=drop_low)
+    links = link_ratios(tri, **options)
     if model == "gad":
         return lognormal_reserves(links, geometric=True)
     warnings = [*tri.warnings, *unprojected(tri), *ratioless_warnings(links)]
@@ -69,10 +60,10 @@ class _Steps:
     centres: Floats
     level_variances: Floats
 
-    def noise(self, step: int | np.typing.NDArray[np.int64], amounts: Floats, process: Floats | float) -> Floats:
+    def noise(self, step: int | Ints, amounts: Floats, process: Floats | float) -> Floats:
         return np.asarray(self.variances[step] * (np.abs(amounts) ** self.power + process * (self.power == 2)))
 
-    def estimation(self, step: int | np.typing.NDArray[np.int64], amounts: Floats, origins: Floats | float) -> Floats:
+    def estimation(self, step: int | Ints, amounts: Floats, origins: Floats | float) -> Floats:
         """The variance of the line at `amounts`, each the sum of so many `origins`."""
         leverage = (amounts - origins * self.centres[step]) ** 2
         return np.asarray(origins**2 * self.level_variances[step] + leverage * self.slope_variances[step])
@@ -91,9 +82,7 @@ def _regress(links: LinkRatios, model: MurphyModel, warnings: list[str]) -> _Ste
     errors[np.abs(errors) < 1e-12 * x] = 0.0
     observed = divide((weights * errors**2).sum(axis=0), counts - 1 - has_line)
     variances = extrapolated(observed, links.tri, warnings)
-    if (empty := np.flatnonzero(counts == 0)).size:
-        steps = listed(map(links.tri.step_name, empty.tolist()))
-        warnings.append(f"There is nothing to average at step {steps}, so the factor is 1.")
+    warnings += idle_steps(links.tri, counts == 0)
     return _Steps(
         power,
         intercepts,

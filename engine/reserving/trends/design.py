@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.checks import check_choice, check_number
 from engine.errors import InputError, Serious
+from engine.reserving.limits import MAX_TAIL_PERIODS, check_parameters
 from engine.reserving.triangles import Triangle
 
 Breaks = dict[str, tuple[int, ...]]  # by direction, the start of each segment
@@ -31,7 +32,7 @@ class Grid:
         cls, tri: Triangle, *, future_trend: float | None = None, tail_periods: int = 0, tail_decay: float | None = None
     ) -> Self:
         """An imposed trend stops the fitted one at the edge of the data, and carries on from there."""
-        extra = int(check_number(tail_periods, "tail_periods", minimum=0, maximum=100, whole=True))
+        extra = int(check_number(tail_periods, "tail_periods", minimum=0, maximum=MAX_TAIL_PERIODS, whole=True))
         origin, age = np.meshgrid(tri.offsets, np.arange(tri.last_age + 1 + extra), indexing="ij")
         calendar, imposed = origin + age, np.zeros(age.shape)
         if future_trend is not None:
@@ -87,6 +88,7 @@ def checked_breaks(given: GivenBreaks, limits: Mapping[str, int], option: str) -
             check_number(start, option, minimum=0, maximum=limits[direction], whole=True, label=label)
         if (np.diff(starts) <= 0).any():
             raise InputError(f"The {direction} breaks must rise, each given once.", option=option)
+    check_parameters(sum(map(len, given.values())), option)
     return {direction: tuple(map(int, given.get(direction, (0,)))) for direction in limits}
 
 

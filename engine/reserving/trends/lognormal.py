@@ -11,6 +11,7 @@ from engine.arrays import Bools, Floats, divide
 from engine.checks import finite
 from engine.errors import InputError, Serious
 from engine.prose import counted, listed
+from engine.reserving.limits import check_trend_size
 from engine.reserving.needs import exposures, need_one_age_a_period
 from engine.reserving.next_period import Lognormal
 from engine.reserving.results import Reserves, from_increments
@@ -35,8 +36,7 @@ _MANY_LEFT_OUT = 0.1
 @finite
 def christophides(tri: Triangle) -> Reserves:
     """ln X = α(i) + β(j). An origin or an age without a positive increment has future increments of 0."""
-    need_one_age_a_period(tri, "Christophides' model")
-    used = _positive_increments(tri)
+    used = _positive_increments(tri, "Christophides' model")
     rows, ages = np.flatnonzero(used.any(axis=1)), np.flatnonzero(used.any(axis=0))
     places = np.indices(used.shape)[..., None]
     design = np.concatenate([places[0] == rows, places[1] == ages[1:]], axis=-1).astype(float)
@@ -65,8 +65,7 @@ def barnett_zehnwirth(
 
     Without `breaks` they are searched for. `future_trend`, a rate per period, replaces the last calendar trend.
     """
-    need_one_age_a_period(tri, "Barnett and Zehnwirth's model")
-    used, grid = _positive_increments(tri), Grid.of(tri, future_trend=future_trend)
+    used, grid = _positive_increments(tri, "Barnett and Zehnwirth's model"), Grid.of(tri, future_trend=future_trend)
     exposure = np.log(exposures(premium, tri))[:, None] + np.zeros(used.shape)
     if breaks is None:
         scorer = least_squares_scorer(np.log(tri.increments[used]) - exposure[used])
@@ -182,7 +181,9 @@ class LogFit:
         return int(self.used.sum()) - len(self.terms)
 
 
-def _positive_increments(tri: Triangle) -> Bools:
+def _positive_increments(tri: Triangle, method: str) -> Bools:
+    need_one_age_a_period(tri, method)
+    check_trend_size(tri, method)
     used = tri.increments > 1e-12 * np.abs(tri.cells)
     if used.sum() < 4:
         raise InputError("Under 4 increments are positive, and the model takes their logarithms. Use another method.")

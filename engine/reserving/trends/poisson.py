@@ -5,7 +5,7 @@ Newton's method on stacked arrays does either at a small fraction of the cost of
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import xlogy
@@ -16,11 +16,12 @@ _MOST_ROUNDS = 60
 _LONGEST_STEP = 3.0  # on the log scale
 _DAMPING = 1e-13  # keeps a singular system solvable, and does not move the solution
 _LOG_LIMIT = 150.0
+_upper_triangle = cache(np.triu_indices)
 
 
 def bounded_exp(logs: Floats) -> Floats:
     """So that a wild replicate stays finite until it is set aside."""
-    return np.exp(np.clip(logs, -_LOG_LIMIT, _LOG_LIMIT))
+    return np.exp(logs.clip(-_LOG_LIMIT, _LOG_LIMIT))
 
 
 def unit_deviances(amounts: Floats, means: Floats) -> Floats:
@@ -78,14 +79,15 @@ class Regressions:
         common, width = self.shared.shape[1], self.shared.shape[1] + self.own.shape[1]
         matrix = np.empty((len(means), width, width))
         if len(means) > common:
-            rows, columns = np.triu_indices(common)
+            rows, columns = _upper_triangle(common)
             matrix[:, rows, columns] = matrix[:, columns, rows] = means @ self._products
         else:
             matrix[:, :common, :common] = (means[:, None, :] * self.shared.T) @ self.shared
-        weighted = self.own * means[:, None, :]
-        matrix[:, common:, :common] = weighted @ self.shared
-        matrix[:, :common, common:] = matrix[:, common:, :common].transpose(0, 2, 1)
-        matrix[:, common:, common:] = weighted @ self.own.transpose(0, 2, 1)
+        if width > common:
+            weighted = self.own * means[:, None, :]
+            matrix[:, common:, :common] = weighted @ self.shared
+            matrix[:, :common, common:] = matrix[:, common:, :common].transpose(0, 2, 1)
+            matrix[:, common:, common:] = weighted @ self.own.transpose(0, 2, 1)
         return matrix
 
     def inverse_information(self, means: Floats) -> Floats:
@@ -104,7 +106,7 @@ class Regressions:
 
     @cached_property
     def _products(self) -> Floats:
-        rows, columns = np.triu_indices(self.shared.shape[1])
+        rows, columns = _upper_triangle(self.shared.shape[1])
         return self.shared[:, rows] * self.shared[:, columns]
 
     @cached_property
@@ -120,12 +122,16 @@ class Regressions:
         return linear + (coefficients[:, None, common:] @ self.own)[:, 0] if self.own.shape[1] else linear
 
     def _score(self, gaps: Floats) -> Floats:
-        return np.hstack([gaps @ self.shared, (self.own @ gaps[:, :, None])[:, :, 0]])
+        shared = gaps @ self.shared
+        return np.hstack([shared, (self.own @ gaps[:, :, None])[:, :, 0]]) if self.own.shape[1] else shared
 
     def _system(self, means: Floats) -> Floats:
-        matrix = self.information(means) + self._ridge
-        size = np.maximum(np.trace(matrix, axis1=1, axis2=2), means.sum(axis=1))
-        return matrix + _DAMPING * size[:, None, None] * np.eye(len(self._ridge))
+        matrix = self.information(means)
+        if self.penalty is not None:
+            matrix += self._ridge
+        diagonals = np.einsum("fii->fi", matrix)  # a view
+        diagonals += _DAMPING * np.maximum(diagonals.sum(axis=1), means.sum(axis=1))[:, None]
+        return matrix
 
     def _newton(self, means: Floats, score: Floats) -> Floats:
         return np.asarray(np.linalg.solve(self._system(means), score[:, :, None])[:, :, 0], float)

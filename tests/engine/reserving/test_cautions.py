@@ -6,7 +6,8 @@ import pytest
 from pytest import approx
 
 from engine import InputError, Serious
-from engine.reserving import chain_ladder, estimate, fit_inflation, standard_formula, triangle, usp
+from engine.reserving import chain_ladder, estimate, fit_inflation, mack, standard_formula, triangle, usp
+from engine.reserving.intake.premiums import premium_by_origin
 
 
 def serious(result):
@@ -44,3 +45,25 @@ def test_a_region_spelt_two_ways_is_one_region():
         {"segment": "fire", "region": ["France", "FRANCE"], "premium_volume": 0, "reserve_volume": 1}
     )
     assert standard_formula(volumes).volume == approx(2)
+
+
+def test_a_late_variance_lent_to_the_first_step_is_serious(taylor_ashe):
+    found = mack(taylor_ashe, last=3, drop_high=True, drop_low=True)
+    assert found.parameters["sigma"][0] < mack(taylor_ashe).parameters["sigma"][0] / 10
+    assert "error reads low" in serious(found)
+
+
+def test_a_premium_repeated_beside_accident_dates_counts_once():
+    accidents = pd.to_datetime(["2021-02-03", "2021-02-09", "2021-11-20", "2022-05-05", "2023-01-17", "2023-08-01"])
+    table = pd.DataFrame({"origin": accidents, "valuation": accidents + pd.Timedelta(days=30), "paid": 5.0})
+    table = pd.concat([table, table.assign(valuation=pd.Timestamp("2023-12-31"))], ignore_index=True)
+    table["premium"] = table["origin"].dt.year.map({2021: 100, 2022: 110, 2023: 120})
+    tri = triangle(table, cumulative=False)
+    assert premium_by_origin(table, tri).tolist() == [100, 110, 120]
+    with pytest.raises(InputError, match="differs from row to row"):
+        premium_by_origin(table.assign(premium=range(1, 13)), tri)
+
+
+def test_a_triangle_too_short_for_the_regulation_says_so(taylor_ashe):
+    short = triangle(taylor_ashe.values.iloc[:, :4])
+    assert "Annex XVII" in serious(usp(short, "fire")) and "Annex XVII" not in serious(usp(taylor_ashe, "fire"))

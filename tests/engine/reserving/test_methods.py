@@ -13,7 +13,6 @@ from engine import InputError, Serious
 from engine.reserving import (
     bootstrap,
     chain_ladder,
-    coarsen,
     diagnose,
     estimate,
     interpolate,
@@ -21,6 +20,7 @@ from engine.reserving import (
     one_year,
     triangle,
 )
+from engine.reserving.reshape import coarsen
 from engine.reserving.tails import fit_tail
 from sample_data.reserving import generate, motor
 from tests.engine.reserving.finite import check_every_method

@@ -192,3 +192,17 @@ def test_no_method_loses_development_in_silence(indemnity):
     for method in ("murphy", "hertig", "hfb", "london_chain"):
         said = " ".join(estimate(replace(indemnity, cells=zeros), method).warnings)
         assert "9 developments from 0" in said and "over 50%" in said
+
+
+def test_without_replicates_a_simulated_method_gives_its_point_forecast(indemnity):
+    point = estimate(indemnity, "bootstrap", n_sims=0)
+    assert (point.reserve, point.parameters["phi"]) == approx((920_682, 1_480.37), abs=0.5)
+    exact, simulated = (estimate(indemnity, "hfb", n_sims=count) for count in (0, 100_000))
+    assert exact.reserve == approx(simulated.reserve, abs=3 * simulated.se / np.sqrt(100_000))
+    assert (point.se, point.samples, exact.se, exact.samples) == (None,) * 4
+
+
+def test_a_tail_on_paid_leaves_munichs_incurred_ultimate_alone(indemnity, indemnity_incurred):
+    found = estimate(indemnity, "munich", incurred=indemnity_incurred)
+    growth = with_known_tail(indemnity, found, 1.1).by_origin.sum() / found.by_origin.sum()
+    assert growth[["ultimate", "incurred_ultimate"]].tolist() == approx([1.1, 1])

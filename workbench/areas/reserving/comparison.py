@@ -27,10 +27,9 @@ class Comparison:
         self.results: dict[str, Reserves] = {}
         self.outcomes: dict[str, Distribution | float | str] = {}
         for method, name in METHODS.items():
-            if method == "bootstrap" and not (
-                patient or analysis.bootstrap_is_live() or analysis.is_ready(analysis.bootstrap)
-            ):
-                self.outcomes[name] = "It takes over a second here: run it under Bootstrap."
+            if not (patient or analysis.is_quick(method)):
+                view = "Bootstrap" if method == "bootstrap" else "Other methods"
+                self.outcomes[name] = f"It takes over a second here: run it under {view}."
             elif method != "chain_ladder":  # which is Mack's reserve
                 self._add(method, simulated=patient or analysis.is_ready(analysis.gluck))
 
@@ -73,9 +72,9 @@ class Comparison:
         return [each for each in self.results[name].warnings if each not in shared] if name in self.results else []
 
 
-def method_sentence(analysis: ReservingAnalysis, method: str) -> str:
+def method_sentence(analysis: ReservingAnalysis, method: str, result: Reserves) -> str:
     """The few parameters that a method's table does not show."""
-    found, money = analysis.result(method).parameters, analysis.money
+    found, money = result.parameters, analysis.money
     if "cape_cod_ratio" in found:
         return (
             f"The prior loss ratio averages {PERCENT(found['loss_ratio'])}. Cape Cod's is "

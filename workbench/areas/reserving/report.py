@@ -93,7 +93,7 @@ def _solvency(analysis: ReservingAnalysis) -> Iterator[Exhibit]:
 def _inflation(analysis: ReservingAnalysis) -> Iterator[Exhibit]:
     yield trends.inflation_models(analysis)
     yield trend_charts.inflation_fan(analysis, analysis.assumptions.inflation or "wilkie")
-    yield method_sentence(analysis, "explicit_inflation")
+    yield method_sentence(analysis, "explicit_inflation", analysis.result("explicit_inflation"))
 
 
 def _simulated_gluck(analysis: ReservingAnalysis) -> GluckReserves | None:

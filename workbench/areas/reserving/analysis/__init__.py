@@ -14,7 +14,7 @@ from workbench.areas.reserving import verdicts
 from workbench.areas.reserving.analysis.book import BookAnalysis
 from workbench.areas.reserving.assumptions import METHODS
 from workbench.areas.reserving.assumptions.link_ratios import LinkRatioAssumptions
-from workbench.areas.reserving.assumptions.models import ErrorMethod
+from workbench.areas.reserving.assumptions.selection import ErrorMethod
 from workbench.exhibits import Figure, Headline
 from workbench.formats import PERCENT, plain_percent
 from workbench.study.codec import hints_of
@@ -178,11 +178,10 @@ class ReservingAnalysis(BookAnalysis):
         return f"{METHODS[winner]} wins the back-test{field} (off by {PERCENT(errors[winner])}{beside}){gives}."
 
     def _book_capital(self) -> float | None:
-        book = self.book()
-        if book["one_year_se"].count() < book["reserve"].count():
+        if (error := self.book_year_error()) is None:
             return None
-        reserve = float(book["reserve"].sum())
-        return Distribution(reserve, self.book_error("one_year_se")).quantile(CAPITAL_LEVEL) - reserve
+        reserve = self.selected_distribution().mean
+        return Distribution(reserve, error).quantile(CAPITAL_LEVEL) - reserve
 
     def _book_verdict(self) -> str:
         reserved, correlation = int(self.book()["reserve"].count()), plain_percent(self.assumptions.correlation)

@@ -91,6 +91,11 @@ class BookAnalysis(SelectionAnalysis):
     def book_error(self, column: str) -> float:
         return correlated_error(self.book()[column].dropna().to_numpy(float), self.assumptions.correlation)
 
+    def book_year_error(self) -> float | None:
+        """None unless every segment in the total has one."""
+        book = self.book()
+        return self.book_error("one_year_se") if book["one_year_se"].count() == book["reserve"].count() else None
+
     def book_warnings(self) -> Iterator[str]:
         book = self.book()
         if refused := int((book["refusal"] != "").sum()):

@@ -27,7 +27,7 @@ from workbench.areas.reserving.assumptions import Measure, StruckOut, TypedFacto
 from workbench.formats import FACTOR
 from workbench.study.stages import stage, stage_keeping
 
-_LIVE_DRAWS = 15_000_000  # cells times replicates that the bootstrap does in about a second
+_LIVE_DRAWS = 15_000_000  # cells times replicates that the bootstrap or the simulated ratios do in about a second
 
 
 class LinkRatioAnalysis(TriangleAnalysis):
@@ -108,7 +108,7 @@ class LinkRatioAnalysis(TriangleAnalysis):
     def filled(self, tri: Triangle) -> Triangle:
         return interpolate(tri) if self.assumptions.interpolate else tri
 
-    def bootstrap_is_live(self) -> bool:
+    def simulations_are_live(self) -> bool:
         return self.triangle().known.sum() * self.assumptions.n_sims <= _LIVE_DRAWS
 
     @stage
@@ -136,6 +136,8 @@ class LinkRatioAnalysis(TriangleAnalysis):
     def paid_to_date(self) -> pd.Series:
         """What a reserve is counted from: incurred, if there are no payments."""
         tri = self.triangle()
+        if self.basis() == "paid" and not self.has("incurred"):  # a spare column of incurred need not be read
+            return tri.latest
         return self.triangles().get("paid", tri).latest.set_axis(tri.index)
 
     def case_reserves(self, result: Reserves | None = None) -> pd.Series:

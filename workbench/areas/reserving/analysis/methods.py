@@ -1,6 +1,7 @@
 """Every method under the user's choices, the inflation models, and the back-test."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -50,6 +51,8 @@ _RECENT_YEARS = 10
 class MethodAnalysis(LinkRatioAnalysis):
     def triangle_for(self, method: str) -> Triangle:
         measure = _MEASURE_OF.get(method, self.basis())
+        if measure == self.basis():
+            return self.triangle()
         if measure not in self.triangles():
             raise InputError(f"This method needs the {measure} triangle. Add it.")
         return self.triangles()[measure]
@@ -66,13 +69,17 @@ class MethodAnalysis(LinkRatioAnalysis):
             return explicit_inflation(
                 self.filled(tri), self.price_index(), self.future_inflation(), project=self._in_real_terms
             )
-        try:
-            found = self.gluck_point() if method == "gluck" else estimate(tri, method, **self._options(method, tri))
-        except InputError as error:
-            if method == "barnett_zehnwirth" and error.option == "breaks":  # on the page, those are Gluck's
-                error.option = "lognormal_breaks"
-            raise
+        if method == "gluck":
+            return self._with_tail(method, tri, self.gluck_point())
+        with _settled_by(breaks="lognormal_breaks"):
+            found = estimate(tri, method, **self._options(method))
         return found if "tail" in options_of(method) else self._with_tail(method, tri, found)
+
+    def is_quick(self, method: str) -> bool:
+        """Whether its result would come within about a second."""
+        if self.is_ready(self.result, method) or (method == "bootstrap" and self.is_ready(self.bootstrap)):
+            return True
+        return method not in ("bootstrap", "hfb") or self.simulations_are_live()
 
     def with_error(self, method: str) -> Reserves:
         return self.gluck() if method == "gluck" else self.result(method)
@@ -105,7 +112,7 @@ class MethodAnalysis(LinkRatioAnalysis):
 
     @stage
     def influence(self) -> Floats:
-        return exhibits.influence(self.calibration())
+        return exhibits.influence(self.calibration(), self.progress)
 
     @stage
     def price_index(self) -> pd.Series:
@@ -181,7 +188,7 @@ class MethodAnalysis(LinkRatioAnalysis):
             return typed if by_origin is None else by_origin
         return by_origin.fillna(self.result("cape_cod").parameters["loss_ratio"] if typed is None else typed)
 
-    def _options(self, method: str, tri: Triangle) -> dict[str, Any]:
+    def _options(self, method: str) -> dict[str, Any]:
         """Each is read only if the method takes it, so that no other sets it running again."""
         chosen, accepted = self.assumptions, options_of(method)
         readers = {
@@ -198,9 +205,8 @@ class MethodAnalysis(LinkRatioAnalysis):
             for name in ("tail", "n_sims", "seed", "cap", "future_trend")
             if name in accepted
         }
-        return options | (
-            self._judgement(accepted) if "exclude" in accepted and tri.latest.equals(self.triangle().latest) else {}
-        )
+        is_judged = "exclude" in accepted and _MEASURE_OF.get(method, self.basis()) == self.basis()
+        return options | self._judgement(accepted) if is_judged else options
 
     def _judgement(self, accepted: tuple[str, ...]) -> dict[str, Any]:
         return {name: value for name, value in self.factor_options().items() if name in accepted}
@@ -228,17 +234,18 @@ class MethodAnalysis(LinkRatioAnalysis):
 
     def _gluck(self, **options: Any) -> GluckReserves:
         chosen, paid, incurred = self.assumptions, self.triangle_for("gluck"), self.triangles().get("incurred")
-        return gluck(
-            self.filled(paid),
-            incurred and self.filled(incurred),
-            premium=self.usable_premium(),
-            link_breaks=given(chosen.link_breaks),
-            smoothing=given(chosen.smoothing),
-            future_trend=chosen.future_trend,
-            tail_periods=chosen.tail_periods,
-            tail_decay=chosen.tail_decay,
-            **options,
-        )
+        with _settled_by(n_sims="gluck_sims"):
+            return gluck(
+                self.filled(paid),
+                incurred and self.filled(incurred),
+                premium=self.usable_premium(),
+                link_breaks=given(chosen.link_breaks),
+                smoothing=given(chosen.smoothing),
+                future_trend=chosen.future_trend,
+                tail_periods=chosen.tail_periods,
+                tail_decay=chosen.tail_decay,
+                **options,
+            )
 
     def _backtest(self, methods: tuple[str, ...], n_sims: int) -> Backtest:
         """Of the methods that project this measure. Holes stay, as filling them would see the future."""
@@ -258,3 +265,13 @@ class MethodAnalysis(LinkRatioAnalysis):
             options={"murphy": {"model": self.assumptions.murphy_model}},
             progress=self.progress,
         )
+
+
+@contextmanager
+def _settled_by(**assumptions: str) -> Iterator[None]:
+    """Point a refusal at the page's own control, where an engine option has another name there."""
+    try:
+        yield
+    except InputError as error:
+        error.option = assumptions.get(error.option or "", error.option)
+        raise

@@ -57,7 +57,7 @@ class SelectionAnalysis(MethodAnalysis):
             weights.loc[origin] = 0.0
         for origin, method, weight in typed:
             weights.loc[origin, method] = weight
-        return weights.fillna(0.0)
+        return weights.fillna(0.0) if typed else weights
 
     def overrides(self) -> dict[int, float]:
         """By row."""
@@ -87,7 +87,8 @@ class SelectionAnalysis(MethodAnalysis):
         warnings = [warning for found in results.values() for warning in found.warnings]
         if any(amount < paid.iloc[row] for row, amount in overrides.items()):
             warnings.append(Serious("A typed ultimate is under what is already paid. Check its unit."))
-        return Selection(pd.DataFrame({"ultimate": ultimates, "reserve": ultimates - paid}), shares, tuple(warnings))
+        by_origin = pd.DataFrame({"ultimate": ultimates, "reserve": ultimates - paid.to_numpy()}, paid.index)
+        return Selection(by_origin, shares, tuple(warnings))
 
     def error_result(self) -> Reserves:
         try:

@@ -143,9 +143,10 @@ class TriangleAnalysis(Analysis[ReservingAssumptions]):
                 **options,
             )
 
+    @stage_keeping(1)
     def _rows(self, table: str) -> pd.DataFrame:
         """A table without segments beside one that has several would be set against each of them in turn."""
-        if table != "claims" and len(self.segments()) > 1 and not self.segmented(table).rows:
+        if table != "claims" and len(self.segmented("claims").rows) > 1 and not self.segmented(table).rows:
             with blaming(file=self.source(table).name, table=table):
                 raise InputError(
                     "The claims have several segments, and this table has none. Add a segment column, or remove it.",

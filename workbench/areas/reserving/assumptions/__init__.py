@@ -16,15 +16,8 @@ from workbench.areas.reserving.assumptions.link_ratios import (
     StruckOut,
     TypedFactors,
 )
-from workbench.areas.reserving.assumptions.models import (
-    METHODS,
-    SELECTIONS,
-    Breaks,
-    LinkBreaks,
-    Overrides,
-    Remarks,
-    Weights,
-)
+from workbench.areas.reserving.assumptions.models import Breaks, LinkBreaks
+from workbench.areas.reserving.assumptions.selection import METHODS, SELECTIONS, Overrides, Remarks, Weights
 from workbench.areas.reserving.assumptions.solvency import SolvencyAssumptions
 from workbench.study.assumptions import About, assumption
 

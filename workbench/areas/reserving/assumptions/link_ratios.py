@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from engine.prose import listed
 from engine.reserving.factors import Average, SigmaRule
-from engine.reserving.odp_bootstrap import MAX_REPLICATES, Process
+from engine.reserving.limits import MAX_REPLICATES
+from engine.reserving.odp_bootstrap import Process
 from engine.reserving.periods import GRAIN_MONTHS, Grain
 from engine.reserving.tails import Tail
 from workbench.study.assumptions import About, Assumptions, assumption

@@ -1,66 +1,16 @@
-"""The options of the other methods, of the back-test and of the selection."""
+"""The options of the methods beyond the chain ladder, and of the inflation models."""
 
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from engine.prose import listed
 from engine.reserving.inflation.models import InflationModel
-from engine.reserving.paid_outstanding.method import MAX_GLUCK_REPLICATES
+from engine.reserving.limits import MAX_GLUCK_REPLICATES, MAX_TAIL_PERIODS
 from engine.reserving.stochastic.murphy import MurphyModel
-from workbench.areas.reserving.assumptions.link_ratios import LinkRatioAssumptions
+from workbench.areas.reserving.assumptions.selection import METHODS, SelectionAssumptions
 from workbench.formats import plain_number
 from workbench.study.assumptions import About, assumption
 
-Method = Literal[
-    "chain_ladder",
-    "london_chain",
-    "london_pivot",
-    "de_vylder",
-    "bornhuetter_ferguson",
-    "cape_cod",
-    "benktander",
-    "expected_loss",
-    "murphy",
-    "hertig",
-    "hfb",
-    "munich",
-    "schnieper",
-    "explicit_inflation",
-    "christophides",
-    "barnett_zehnwirth",
-    "gluck",
-]
-ErrorMethod = Literal[
-    "mack", "bootstrap", "murphy", "hertig", "hfb", "schnieper", "christophides", "barnett_zehnwirth", "gluck"
-]
-Weights = tuple[tuple[int | str, Method, float], ...]
-Overrides = tuple[tuple[int | str, float], ...]
-Remarks = tuple[tuple[int | str, str], ...]
-
-METHODS = {
-    "chain_ladder": "Chain ladder",
-    "mack": "Mack",
-    "bootstrap": "Bootstrap",
-    "london_chain": "London chain",
-    "london_pivot": "London pivot",
-    "de_vylder": "De Vylder",
-    "bornhuetter_ferguson": "Bornhuetter-Ferguson",
-    "cape_cod": "Cape Cod",
-    "benktander": "Benktander",
-    "expected_loss": "Expected loss",
-    "murphy": "Murphy",
-    "hertig": "Hertig",
-    "hfb": "Hodes-Feldblum-Blumsohn",
-    "munich": "Munich chain ladder",
-    "schnieper": "Schnieper",
-    "explicit_inflation": "Explicit inflation",
-    "christophides": "Christophides",
-    "barnett_zehnwirth": "Barnett-Zehnwirth",
-    "gluck": "Gluck",
-}
-SELECTIONS = {"maturity": "Chain ladder, BF when young"} | {
-    key: name for key, name in METHODS.items() if key not in ("mack", "bootstrap")
-}
 INFLATION_MODELS: dict[InflationModel, str] = {"wilkie": "Wilkie", "arch": "ARCH", "barrie_hibbert": "Barrie-Hibbert"}
 
 
@@ -102,72 +52,7 @@ def _breaks(label: str, help: str, default: str = "Automatic") -> About:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModelAssumptions(LinkRatioAssumptions):
-    selection: Literal["maturity"] | Method = assumption(
-        "maturity",
-        About(
-            "Selected method",
-            "For the origins without weights of their own. By default, Bornhuetter-Ferguson (BF) for those under "
-            "half developed, if there are premiums (méthode retenue).",
-            SELECTIONS,
-        ),
-    )
-    weights: Weights = assumption(
-        (),
-        About(
-            "Weights by origin",
-            "Each method's part in an origin's ultimate (pondération des méthodes).",
-            show=lambda typed: listed(
-                (f"{weight:g} on {METHODS[key]} for {origin}" for origin, key, weight in typed), 200
-            ),
-            dated=True,
-            of_data=True,
-        ),
-    )
-    overrides: Overrides = assumption(
-        (),
-        About(
-            "Typed ultimates",
-            "They replace the weighted methods (charges ultimes forcées).",
-            show=lambda typed: listed((f"{plain_number(amount)} for {origin}" for origin, amount in typed), 200),
-            dated=True,
-            of_data=True,
-        ),
-    )
-    remarks: Remarks = assumption(
-        (),
-        About(
-            "Comments by origin",
-            "Why an origin was selected as it is (commentaires).",
-            show=lambda typed: "; ".join(f"{origin}: {text}" for origin, text in typed),
-            of_data=True,
-        ),
-    )
-    error_method: ErrorMethod = assumption(
-        "mack",
-        About("Standard error from", "Its distribution is shifted to the selected reserve (modèle d'erreur).", METHODS),
-    )
-    booked: float | None = assumption(
-        None,
-        About(
-            "Booked reserve",
-            "To place in the distribution, in the files' unit (provision comptabilisée).",
-            dated=True,
-            of_data=True,
-        ),
-    )
-    loss_ratio: float | None = assumption(
-        None,
-        About(
-            "Prior loss ratio",
-            "For the origins that have none in the premium table (S/P a priori).",
-            {None: "Cape Cod's"},
-            percent=True,
-            minimum=0,
-            maximum=20,
-            dated=True,
-        ),
-    )
+class ModelAssumptions(SelectionAssumptions):
     murphy_model: MurphyModel = assumption(
         "wad",
         About(
@@ -246,7 +131,13 @@ class ModelAssumptions(LinkRatioAssumptions):
         ),
     )
     tail_periods: int = assumption(
-        0, About("Gluck's tail periods", "Ages added after the last one (durée de la queue).", minimum=0, maximum=100)
+        0,
+        About(
+            "Gluck's tail periods",
+            "Ages added after the last one (durée de la queue).",
+            minimum=0,
+            maximum=MAX_TAIL_PERIODS,
+        ),
     )
     tail_decay: float | None = assumption(
         None,
@@ -314,24 +205,5 @@ class ModelAssumptions(LinkRatioAssumptions):
                 (f"{INFLATION_MODELS[model]} {name} {value:g}" for model, name, value in typed), 20
             ),
             dated=True,
-        ),
-    )
-    holdout: int = assumption(
-        3,
-        About(
-            "Diagonals held out",
-            "The back-test foresees each of them in turn (diagonales retirées).",
-            minimum=1,
-            maximum=40,
-        ),
-    )
-    correlation: float = assumption(
-        0.25,
-        About(
-            "Correlation between segments",
-            "For the error of their total (corrélation entre branches).",
-            percent=True,
-            minimum=0,
-            maximum=1,
         ),
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.reserving.paid_incurred import paid_to_incurred
 from engine.reserving.tails import TailCurve, fit_tail
@@ -140,7 +141,7 @@ def tail_fit(analysis: ReservingAnalysis) -> go.Figure:
     return chart("Do the factors decay along either tail curve?", traces, axis("Step number"), y, shapes=marks)
 
 
-def _curves(analysis: ReservingAnalysis, cells: np.typing.NDArray[np.float64], dash: str = "solid") -> list[Spec]:
+def _curves(analysis: ReservingAnalysis, cells: Floats, dash: str = "solid") -> list[Spec]:
     tri = analysis.triangle()
     observed = dash == "solid"
     more = {

@@ -88,8 +88,8 @@ def correlogram(residuals: Floats) -> go.Figure:
     )
 
 
-def influence(analysis: ReservingAnalysis) -> list[go.Figure]:
-    cells = tables.by_age(analysis.triangle(), analysis.influence())
+def influence(analysis: ReservingAnalysis, slopes: Floats) -> list[go.Figure]:
+    cells = tables.by_age(analysis.triangle(), slopes)
     by_age = chart(
         "Which ages move the reserve most?",
         [bars(cells.columns, cells.mean())],

@@ -83,7 +83,7 @@ def segments(analysis: ReservingAnalysis, reviews: pd.DataFrame | None) -> Table
         .set_axis([label, "Standard error", "One-year error"], axis=1)
         .astype(float)
     )
-    totals = {"Standard error": analysis.book_error("se"), "One-year error": analysis.book_error("one_year_se")}
+    totals = {"Standard error": analysis.book_error("se"), "One-year error": analysis.book_year_error() or np.nan}
     frame = with_total(frame.rename_axis("Segment"), totals)
     frame.insert(2, CV, divide(frame["Standard error"], frame[label]))
     words = {} if reviews is None else {"Tests that reject": reviews["rejected"], "Best back-test": reviews["winner"]}

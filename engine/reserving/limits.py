@@ -1,0 +1,57 @@
+"""The sizes beyond which a call is refused, before it exhausts the time or the memory."""
+
+from engine.checks import check_number
+from engine.errors import InputError
+from engine.prose import counted
+from engine.reserving.triangles import Triangle
+
+MAX_PERIODS = 600  # of origins, and of ages
+MAX_SEGMENTS = 5_000
+MAX_REPLICATES = 200_000
+MAX_GLUCK_REPLICATES = 20_000
+MAX_HORIZON = 100
+MAX_TAIL_PERIODS = 100
+MAX_TREND_PERIODS = 240  # origins and ages together
+MAX_TREND_PARAMETERS = 150
+MAX_BACKTESTED_CELLS = 100_000  # known cells times diagonals held out
+
+_MOST_DRAWS = 400_000_000  # under a minute
+_MOST_KEPT = 25_000_000  # 200 MB
+
+
+def replicates(n_sims: int, *, draws: float, kept: int, most: int = MAX_REPLICATES) -> int:
+    """`n_sims`, checked. One replicate costs as much as so many `draws`, and leaves so many numbers to be `kept`."""
+    count = int(check_number(n_sims, "n_sims", minimum=2, maximum=most, whole=True, label="Replicates"))
+    if count > (limit := int(min(_MOST_DRAWS // max(draws, 1), _MOST_KEPT // kept))):
+        raise InputError(
+            f"At this size the limit is {counted(limit, 'replicate')}. Ask for fewer, or choose longer periods.",
+            option="n_sims",
+        )
+    return count
+
+
+def check_periods(count: int, what: str, option: str) -> None:
+    if count > MAX_PERIODS:
+        raise InputError(
+            f"The table spans {count} {what}, over the limit of {MAX_PERIODS}. "
+            "Look for a mistyped date or age, or choose longer periods.",
+            option=option,
+        )
+
+
+def check_trend_size(tri: Triangle, method: str) -> None:
+    if (periods := int(tri.offsets[-1]) + tri.last_age + 2) > MAX_TREND_PERIODS:
+        raise InputError(
+            f"{method} takes at most {MAX_TREND_PERIODS} origins and ages together, and this triangle has {periods}. "
+            "Choose longer periods.",
+            option="grain",
+        )
+
+
+def check_parameters(count: int, option: str) -> None:
+    if count > MAX_TREND_PARAMETERS:
+        raise InputError(
+            f"That makes {count} levels and trends, over the limit of {MAX_TREND_PARAMETERS}. "
+            "Use fewer breaks, smooth fewer directions, or choose longer periods.",
+            option=option,
+        )
