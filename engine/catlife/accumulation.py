@@ -5,8 +5,9 @@ Given the event, treaties are independent. Amounts are at the reinsurer's shares
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,10 @@ from engine.arrays import Floats, Ints
 from engine.catlife.book_years import BookYears
 from engine.catlife.event_cost import KEPT_CELLS
 from engine.catlife.events import Catalogue, read_catalogue
-from engine.catlife.grids import ceded, common_cells
-from engine.catlife.lattice import add_laws, distinct, sharing, totals, trimmed, widened
+from engine.catlife.grids import ceded
+from engine.catlife.largest_event import book_grids, curve_on, lone_curve
+from engine.catlife.lattice import distinct, totals
+from engine.catlife.limits import MOST_RETURN_PERIODS, MOST_TREATIES, MOST_YEARS, check_count, check_work
 from engine.catlife.model import Model
 from engine.catlife.occurrences import UNTOUCHED, TowerCost, occurrences_of
 from engine.catlife.pricing import annual_terms, check_treaty
@@ -27,14 +30,13 @@ from engine.errors import InputError, Serious
 from engine.losses import LossDistribution
 from engine.losses.inputs import figure
 from engine.progress import Progress
-from engine.prose import listed
+from engine.prose import counted, listed
 
 RETURN_PERIODS = (10, 20, 50, 100, 200, 250, 500, 1000)
 CAPITAL_PERIOD = 200
-MOST_YEARS = 5_000_000
 _YEARS_PER_PERIOD = 10
-_MOST_EXACT_CELLS, _MOST_CELLS = 8192, 5000
 _OCCURRENCES_AT_ONCE = 128
+_RUNNING = "Running the events through the treaties"
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,9 @@ def accumulate_book(
     treaties = [check_treaty(each) for each in (treaties if isinstance(treaties, Iterable) else [treaties])]
     if not treaties:
         raise InputError("The book has no treaty. Give at least one.", option="treaties")
+    check_count(treaties, MOST_TREATIES, "treaties", "Accumulate each country apart", option="treaties")
     periods = list(return_periods) if isinstance(return_periods, Iterable) else [return_periods]
+    check_count(periods, MOST_RETURN_PERIODS, "return periods", "Ask for fewer", option="return_periods")
     for period in periods:
         check_number(period, "return_periods", above=1, label="A return period")
     n_sims = int(check_number(n_sims, "n_sims", minimum=1, maximum=MOST_YEARS, whole=True, label="Simulated years"))
@@ -98,7 +102,7 @@ def accumulate_book(
     expected, var_200 = float(contributions["expected_loss"].sum()), _value_at_risk(total, CAPITAL_PERIOD)
     curve = book.oep_curve()
     ep = _ep_table(curve, total, periods)
-    warnings = [*book.warnings(ep["oep"].to_numpy()), *_too_few_years([*periods, CAPITAL_PERIOD], n_sims)]
+    warnings = [*book.warnings(), *_too_few_years([*periods, CAPITAL_PERIOD], n_sims)]
     warnings += catalogue.left_out({each.country for each in treaties})
     return Accumulation(
         ep, book.elt(), expected, var_200, var_200 - expected, contributions, curve, total, tuple(warnings)
@@ -135,40 +139,37 @@ class _Book:
     def __init__(self, catalogue: Catalogue, treaties: Sequence[Treaty], model: Model) -> None:
         self._catalogue, self._treaties = catalogue, treaties
         self._occurrences = occurrences_of(catalogue, treaties)
-        self.towers = [
-            TowerCost(catalogue, treaty, model, rows, KEPT_CELLS // len(treaties))
-            for treaty, rows in zip(treaties, self._occurrences.rows.T, strict=True)
-        ]
+        cells_per_block = KEPT_CELLS // sum(len(treaty.blocks) for treaty in treaties)
+        self.towers, work = [], 0.0
+        for treaty, rows in zip(treaties, self._occurrences.rows.T, strict=True):
+            self.towers.append(TowerCost(catalogue, treaty, model, rows, cells_per_block * len(treaty.blocks)))
+            check_work(work := work + self.towers[-1].work)
         self._kinds, self._places = distinct(np.column_stack([tower.kind_of for tower in self.towers]))
         self._rates = totals(self._places, self._occurrences.rates)
         self._mean, self._variance, self._log_spared, self._largest = np.zeros((4, len(self._kinds)))
         self._cost_rates = [np.zeros(len(tower.costs)) for tower in self.towers]
-        self._top = float(sum(tower.reinsured[-1] for tower in self.towers))
-        exact = common_cells(np.concatenate([tower.reinsured for tower in self.towers]), self._top)
-        self._exact = exact <= _MOST_EXACT_CELLS or len(treaties) == 1
-        self._step = self._top / exact if exact <= _MOST_EXACT_CELLS else _round_step(self._top / _MOST_CELLS)
-        self._cells = math.ceil(self._top / self._step - 1e-6)
-        positions = [tower.reinsured / self._step for tower in self.towers]
-        self._to_book = [sharing(each, min(math.ceil(each[-1]), self._cells)) for each in positions]
-        self._loss_rates = np.zeros(self._cells + 1)
+        self._grids = book_grids([tower.reinsured for tower in self.towers])
 
     def run(self, years: BookYears, progress: Progress | None) -> None:
         for start in range(0, len(self._kinds), _OCCURRENCES_AT_ONCE):
             batch = np.arange(start, min(start + _OCCURRENCES_AT_ONCE, len(self._kinds)))
             years.start_batch(self._rates[batch])
-            book = np.ones((len(batch), 1))
-            for position, tower in enumerate(self.towers):
-                if progress:
-                    done = (start + len(batch) * position / len(self.towers)) / len(self._kinds)
-                    progress(done, "Running the events through the treaties")
-                if (hit := np.flatnonzero(self._kinds[batch, position] != UNTOUCHED)).size:
-                    kinds, places = distinct(self._kinds[batch[hit], position])
-                    laws = tower.laws(kinds)[places]
-                    self._tally(position, batch[hit], laws)
-                    years.draw(position, hit, laws)
-                    if len(self.towers) > 1:
-                        book = self._joined(book, hit, position, laws)
-            self._loss_rates[: book.shape[1]] += self._rates[batch] @ book
+            for grid in self._grids:
+                grid.start_batch(len(batch))
+            for position in range(len(self.towers)):
+                done = (start + len(batch) * position / len(self.towers)) / len(self._kinds)
+                self._meet(position, batch, years, partial(progress or _unheard, done, _RUNNING))
+            for grid in self._grids:
+                grid.end_batch(self._rates[batch])
+
+    def _meet(self, treaty: int, batch: Ints, years: BookYears, report: Callable[[], object]) -> None:
+        if (hit := np.flatnonzero(self._kinds[batch, treaty] != UNTOUCHED)).size:
+            kinds, places = distinct(self._kinds[batch[hit], treaty])
+            laws = self.towers[treaty].laws(kinds, report)[places]
+            self._tally(treaty, batch[hit], laws)
+            years.draw(treaty, hit, laws)
+            for grid in self._grids:
+                grid.add(treaty, hit, laws)
 
     def expected_losses(self) -> Floats:
         return np.array(
@@ -192,24 +193,19 @@ class _Book:
         return pd.DataFrame(events | {name: values[self._places] for name, values in moments.items()})
 
     def oep_curve(self) -> pd.DataFrame:
-        """The chance that a year's largest event costs more than each loss."""
-        if len(self.towers) == 1:
-            losses, places = np.unique(np.append(0.0, self.towers[0].reinsured), return_inverse=True)
-            rates = totals(places, np.append(0.0, self._cost_rates[0]))
-        else:
-            losses, rates = np.minimum(np.arange(self._cells + 1) * self._step, self._top), self._loss_rates
-        above = np.append(np.cumsum(rates[:0:-1])[::-1], 0.0)
-        return pd.DataFrame({"loss": losses, "probability": np.abs(np.expm1(-above))})
+        if not self._grids:
+            return lone_curve(self.towers[0].reinsured, self._cost_rates[0])
+        return curve_on(self._grids, float(sum(tower.reinsured[-1] for tower in self.towers)))
 
-    def warnings(self, oep: Floats) -> list[str]:
+    def warnings(self) -> list[str]:
         warnings: list[str] = []
         for name, treaty, tower in zip(treaty_names(self._treaties), self._treaties, self.towers, strict=True):
             own = [*treaty.warnings, *self._catalogue.warnings_for(treaty), *tower.warnings]
             warnings += [type(warning)(f"{name}: {warning}") for warning in own]
-        if not self._exact and (oep < 50 * self._step).any():
-            warnings.append(
-                f"Losses from one event are read in steps of {figure(self._step)}, which blurs the small ones."
-            )
+        countries = sorted({each.country for each in self._treaties if each.country})
+        if len(countries) > 1 and (everywhere := int(self._catalogue.events["country"].isna().sum())):
+            text = f"No country is given for {counted(everywhere, 'event')}, so each strikes {listed(countries)}"
+            warnings.append(Serious(f"{text} at once, with all its victims in each. Give events their country."))
         return warnings
 
     def _tally(self, treaty: int, occurrences: Ints, laws: Floats) -> None:
@@ -221,20 +217,9 @@ class _Book:
         self._largest[occurrences] += np.where(laws > 0, losses, 0).max(axis=1)
         self._cost_rates[treaty] += self._rates[occurrences] @ laws
 
-    def _joined(self, book: Floats, hit: Ints, treaty: int, laws: Floats) -> Floats:
-        """The laws of the book's loss, with one more treaty."""
-        own = trimmed(laws @ self._to_book[treaty])
-        own[:, 0] = np.maximum(1 - own[:, 1:].sum(axis=1), 0)
-        joined = add_laws(book[hit], own, self._cells)
-        book = widened(book, max(book.shape[1], joined.shape[1]))
-        book[hit] = widened(joined, book.shape[1])
-        return book
 
-
-def _round_step(least: float) -> float:
-    """Round losses fall exactly on the multiples of a round step."""
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(each * power for each in (1, 2, 2.5, 5, 10) if each * power >= least)
+def _unheard(fraction: float, text: str) -> None:
+    pass
 
 
 def _value_at_risk(years: Floats, period: float) -> float:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -12,6 +12,7 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.catlife.events import countries_of
 from engine.catlife.inputs import canonical, numbers, one_spelling, refuse_rows
+from engine.catlife.limits import MOST_TREATIES, check_count
 from engine.catlife.portfolio import portfolio_of
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError, Serious, blaming
@@ -21,7 +22,7 @@ from engine.tables.cells import cell_text
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
 
-_MOST_REINSTATEMENTS = 100
+_MOST_REINSTATEMENTS, _HIGHEST_RATE = 100, 5
 _UNLIMITED = {"", "unlimited", "illimite", "illimitees", "illimitee", "inf"}
 _NONE = {"none", "aucune", "no", "non", "nil", "neant", "sans"}
 _TERM = re.compile(r"(?:(\d+)\s*(?:@|at|à|x)\s*)?(\d+(?:[.,]\d+)?)\s*%|(\d+)\s*(?:free|gratuites?)", re.I)
@@ -58,7 +59,7 @@ def reinstatement_words(rates: Sequence[float] | None) -> str:
 def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: str = "portfolios") -> list[Treaty]:
     """`table` is the role of the file that holds the portfolios."""
     rows, lives = canonical(treaties, "treaties"), canonical(portfolios, table)
-    cedants = lives["name"].map(fold, na_action="ignore")
+    cedants = folded_names(lives)
     with blaming(file=rows.attrs.get("name"), table="treaties"):
         rows["name"], rows["country"], rows["limit"] = one_spelling(rows["name"]), countries_of(rows), _limits(rows)
         rows["reinstatements"] = _worded(rows)
@@ -72,34 +73,49 @@ def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: st
             differing = rows[column].notna() & (rows[column] != rows.groupby("name")[column].transform("first"))
             refuse_rows(rows, differing, column, "The layers of one cedant disagree", "Give them one value")
         found = rows.groupby("name", sort=False)
+        check_count(found, MOST_TREATIES, "treaties", "Accumulate each country apart")
         return [_treaty(str(name), layers, lives[cedants == fold(name)], table) for name, layers in found]
 
 
+def folded_names(rows: pd.DataFrame) -> pd.Series:
+    """Each row's cedant, in a form that ignores case, accents and punctuation."""
+    return rows["name"].map({name: fold(name) for name in rows["name"].dropna().unique()})
+
+
 def _worded(rows: pd.DataFrame) -> pd.Series:
-    """A file's percentages arrive as numbers. Each is then the rate of one reinstatement, and not a count."""
-    cells = rows["reinstatements"]
+    """A bare number is a count, at the row's rate. In a column of percentages it is the rate of one reinstatement."""
+    cells, rates = rows["reinstatements"], rows["reinstatement_rate"]
+    if rates.notna().any():
+        refuse_rows(rows, rates > _HIGHEST_RATE, "reinstatement_rate", "The rate is over 500%", "Type 0.5 or 50%")
+        texts = cells.astype(object).map(cell_text, na_action="ignore").astype("str")
+        is_count = texts.str.fullmatch(r"\d+", na=False)
+        stated = texts.map(fold, na_action="ignore").isin(_NONE)
+        fault = "A reinstatement rate needs a bare number of reinstatements beside it"
+        refuse_rows(rows, (rates > 0) & ~is_count & ~stated, "reinstatement_rate", fault, "Give one, or clear the rate")
+        return texts.mask(is_count & rates.notna(), texts + rates.map(lambda rate: f" at {100 * rate:.10g}%"))
     if cells.dtype.kind not in "iuf":
         return cells
-    header = quoted(rows.attrs["headers"].get("reinstatements", ""))
-    noted = any(header in note and "in percent" in note for note in rows.attrs.get("notes", ()))
+    header = rows.attrs["headers"].get("reinstatements", "")
+    noted = any(quoted(header) in note and "in percent" in note for note in rows.attrs.get("notes", ()))
     if not noted and not (cells % 1 > 0).any():
         return cells
     return cells.map(lambda rate: f"1 at {100 * rate:.10g}%", na_action="ignore")
 
 
-def _on_reinstatements(rows: pd.DataFrame) -> list[str]:
+def _on_reinstatements(rows: pd.DataFrame) -> Iterator[str]:
     cells, lines = rows["reinstatements"], file_rows(rows)
-    warnings: list[str] = []
     if "reinstatements" in rows.attrs["headers"] and cells.isna().any():
-        warnings.append(
-            Serious(
-                f"The reinstatements are blank or a dash in the treaties (row {listed(lines[cells.isna()].tolist())}), "
-                'and are taken as unlimited and free. Type "none" or "unlimited".'
-            )
+        yield Serious(
+            f"The reinstatements are blank or a dash in the treaties (row {listed(lines[cells.isna()].tolist())}), "
+            'and are taken as unlimited and free. Type "none" or "unlimited".'
         )
-    if cells.dtype.kind in "iuf" and cells.notna().any():
-        warnings.append('A bare number of reinstatements is read as so many at 100%. For a rate, type "1 at 0%".')
-    return warnings
+    # A workbook's 0% and 200% arrive as 0 and 2. One at 100% reads the same either way.
+    bare = cells.astype(object).map(cell_text, na_action="ignore").astype("str").str.fullmatch(r"[02-9]", na=False)
+    if bare.any() and rows.attrs.get("sheets"):
+        yield Serious(
+            f"The reinstatements in row {listed(lines[bare].tolist())} of the treaties are read as a count, each at "
+            '100%. If the cells are percentages, type "1 at 0%" or "1 at 200%".'
+        )
 
 
 def _limits(rows: pd.DataFrame) -> Floats:

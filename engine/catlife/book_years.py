@@ -6,11 +6,11 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.catlife.grids import ceded
+from engine.catlife.limits import MOST_LOSSES, MOST_TREATY_YEARS
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError
 from engine.losses.inputs import figure
 
-_MOST_LOSSES = 50_000_000
 Compact = np.typing.NDArray[np.int32]
 
 
@@ -22,6 +22,12 @@ class BookYears:
     """
 
     def __init__(self, treaties: Sequence[Treaty], n_sims: int, seed: int) -> None:
+        if n_sims * len(treaties) > MOST_TREATY_YEARS:
+            raise InputError(
+                f"The limit is {figure(MOST_TREATY_YEARS)} simulated years over all treaties. Simulate at most "
+                f"{figure(MOST_TREATY_YEARS // len(treaties))}.",
+                option="n_sims",
+            )
         self._treaties, self._n_sims, self._rng = treaties, n_sims, np.random.default_rng(seed)
         self._losses: list[list[tuple[Compact, Compact]]] = [[] for _ in treaties]
         self._drawn = 0.0
@@ -62,9 +68,9 @@ class BookYears:
         return total
 
     def _check_room(self, more: float) -> None:
-        if self._drawn + more > _MOST_LOSSES:
+        if self._drawn + more > MOST_LOSSES:
             raise InputError(
-                f"{figure(self._n_sims)} years of this book hold over {figure(_MOST_LOSSES)} losses. "
+                f"{figure(self._n_sims)} years of this book hold over {figure(MOST_LOSSES)} losses. "
                 "Simulate fewer years.",
                 option="n_sims",
             )

@@ -67,23 +67,22 @@ def _tally(cover: Cover, minimum: int, top: int, length: int, overlapping: bool)
         costs = fft.rfft(block.costs, length)
         after = np.zeros((minimum, len(cover.sizes), costs.shape[1]), complex)
         for persons, before in enumerate(spectra):
-            if overlapping and persons:
-                weights = _newcomers(cover.sizes, persons, minimum) * block.chances
-                added = (weights @ costs.view(float)).view(complex)
-            else:
-                added = block.chances.T[: minimum - persons, :, None] * costs[: minimum - persons, None, :]
+            weights = newcomers(cover.sizes, persons, minimum, overlapping) * block.chances
+            added = (weights @ costs.view(float)).view(complex)
             added *= before
             after[persons:] += added
         spectra, reach = after, reach + block.reach
     return spectra, reach
 
 
-def _newcomers(sizes: Ints, hit: int, minimum: int) -> Floats:
+def newcomers(sizes: Ints, hit: int, minimum: int, overlapping: bool) -> Floats:
     """By j, size and k: the chance that k victims, drawn among n, hold j besides the `hit` already counted.
 
-    That is C(n - hit, j) C(hit, k - j)/C(n, k).
+    That is C(n - hit, j) C(hit, k - j)/C(n, k). Without overlaps, j is k.
     """
     j, k = np.arange(minimum - hit)[:, None, None], np.arange(minimum)
+    if not overlapping or not hit:
+        return np.broadcast_to((j == k).astype(float), (minimum - hit, len(sizes), minimum))
     others, everyone = _log_choose(sizes - hit, minimum), _log_choose(sizes, minimum)
     chances = np.exp(others.T[: minimum - hit, :, None] - np.where(np.isinf(everyone), np.inf, everyone))
     return np.asarray(chances * special.comb(hit, k - j))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Ints
 from engine.catlife.events import countries_of
 from engine.catlife.inputs import numbers, one_spelling, refuse_rows
 from engine.errors import InputError, blaming
@@ -80,7 +81,7 @@ def _export_year(table: pd.DataFrame) -> int | None:
     return max((int(each.max()) for each in years if len(each)), default=None)
 
 
-def _events(table: pd.DataFrame) -> tuple[np.typing.NDArray[np.int64], pd.DataFrame]:
+def _events(table: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
     headers = {fold(str(header)) for header in table.columns}
     for each in _SCHEMA.fields[:4]:
         if not headers & {fold(name) for name in (each.name, *each.aliases)}:

@@ -1,27 +1,37 @@
 """The law of what an event costs the cedant, on one grid, with outcomes under the minimum of victims set to nil."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import reduce
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Self
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.catlife import deciles
-from engine.catlife.clause import Cover, FewHits, unpaid_outcomes
-from engine.catlife.grids import Grid
-from engine.catlife.lattice import SumsOfLives, add_laws, distinct, folded, trimmed, widened
-from engine.catlife.model import BlockCounts, Model, SubEvents
+from engine.catlife.convolved import ConvolvedCost
+from engine.catlife.grids import Grid, Tower
+from engine.catlife.lattice import distinct, totals, trimmed
+from engine.catlife.model import BlockCost, Model
 from engine.catlife.portfolio import COVERS, Block
+from engine.catlife.sizes import GAP, anchors
+from engine.catlife.spectral import SpectralCost
 from engine.catlife.treaty import Treaty
 
-# Convolution powers are kept between batches of events up to this many cells in all: 160 MB.
-KEPT_CELLS = 20_000_000
+# What is worth keeping between batches of events is kept up to this many numbers in all: 240 MB.
+KEPT_CELLS = 30_000_000
+FEW_BLOCKS = 6
+# Most events reach few of so many cells, and convolution skips the others.
+_WIDE_GRID = 4096
 _CELLS_AT_ONCE = 2**19
-_ROUND_OFF = 1e-15
+_STOPPED_SLOWER, _WORK_PER_BLOCK = 10, 150_000
 _UNSTABLE = (
     "For some events Panjer's recursion would underflow or be unstable. Their law, which is the same, comes from "
     "convolution powers."
+)
+_INTERPOLATED = (
+    f"With so many blocks and event sizes, events of over 100 victims are interpolated between sizes {GAP:.0%} apart. "
+    "Prices keep to about 0.1%. The loss of a single such event can be off by a few per cent, and by more just past "
+    "a multiple of a site's size that most schemes share."
 )
 
 
@@ -36,108 +46,91 @@ def modelled_blocks(treaty: Treaty, model: Model) -> list[Block]:
     return blocks
 
 
+@dataclass(frozen=True, eq=False)
+class Kinds:
+    """The distinct pairs of deaths and disabled among some events, and the rate of each."""
+
+    victims: Ints
+    rates: Floats
+
+    @classmethod
+    def among(cls, victims: Ints, rates: Floats) -> tuple[Self, Ints]:
+        """With each event's kind."""
+        found, places = distinct(victims)
+        return cls(found, totals(places, rates)), places
+
+    def __len__(self) -> int:
+        return len(self.rates)
+
+    def worked_sizes(self, blocks: Sequence[Block], model: Model) -> dict[str, Ints]:
+        """For each cover that the blocks have, the sizes at which they are worked out."""
+        thinned = len(blocks) > FEW_BLOCKS and not model.stops_early
+        return {
+            cover: anchors(sizes, self.rates) if thinned else np.unique(sizes)
+            for cover, sizes in zip(COVERS, self.victims.T, strict=True)
+            if any(block.cover == cover for block in blocks)
+        }
+
+
+def work_of(treaty: Treaty, model: Model, tower: Tower, kinds: Kinds) -> float:
+    """A rough measure of the time that the laws take: some 30 million to the second."""
+    blocks, minimum = modelled_blocks(treaty, model), treaty.min_victims
+    sizes, cells = kinds.worked_sizes(blocks, model), sum(grid.cells for grid in tower.grids)
+    per_cell = (1 + minimum**2 / 15 * (len(blocks) > 1)) * (_STOPPED_SLOWER if model.stops_early else 1)
+    laws = sum(len(sizes[block.cover]) for block in blocks)
+    return (laws * per_cell + len(kinds) / 2) * cells + _WORK_PER_BLOCK * len(blocks) * len(tower.grids)
+
+
 class EventCost:
-    """`kinds` has a row for each distinct pair of deaths and disabled. Laws are asked for by its rows."""
+    """Laws are asked for by the rows of `kinds`."""
 
-    def __init__(self, treaty: Treaty, model: Model, grid: Grid, kinds: Ints, kept_cells: int = KEPT_CELLS) -> None:
-        self._model, self._kinds, self._minimum, self._top = model, kinds, treaty.min_victims, grid.cells
+    def __init__(self, treaty: Treaty, model: Model, grid: Grid, kinds: Kinds, kept_cells: int = KEPT_CELLS) -> None:
+        self._model, self._minimum, self._top = model, treaty.min_victims, grid.cells
         blocks = modelled_blocks(treaty, model)
-        self._covers: dict[int, list[_BlockCost]] = {}
-        for block in blocks:
-            column = COVERS.index(block.cover)
-            sums = SumsOfLives(block.sums / grid.step, block.weights, grid.cells, kept_cells=kept_cells // len(blocks))
-            most = min(block.lives, max(sums.lives_to_top(), treaty.min_victims))
-            counts = BlockCounts(block, treaty.population, model, kinds[:, column], most)
-            self._covers.setdefault(column, []).append(_BlockCost(counts, sums, model, treaty.min_victims))
-        self._alone = len(blocks) == 1 and not model.stops_early
+        sizes = kinds.worked_sizes(blocks, model)
+        self._victims = kinds.victims[:, [COVERS.index(cover) for cover in sizes]]
+        self._interpolated = not all(map(np.all, map(np.isin, self._victims.T, sizes.values())))
+        self._blocks = [
+            BlockCost.of(block, treaty, model, grid, sizes[block.cover], kept_cells // len(blocks)) for block in blocks
+        ]
+        covers = [[each for each in self._blocks if each.cover == cover] for cover in sizes]
+        self._way: SpectralCost | ConvolvedCost
+        crowded = len(blocks) > FEW_BLOCKS
+        if not model.stops_early and (crowded or (len(blocks) > 1 and not grid.exact and grid.cells < _WIDE_GRID)):
+            self._way = SpectralCost(
+                covers,
+                list(sizes.values()),
+                self._minimum,
+                overlapping=model.counts_persons,
+                kept_cells=kept_cells if crowded else 0,
+            )
+        else:
+            self._way = ConvolvedCost(covers, model, self._minimum)
 
-    def batches(self) -> Iterator[Ints]:
-        """The rows of `kinds`, a few at a time, to bound the memory."""
-        size = int(np.clip(_CELLS_AT_ONCE // (self._top * max(self._minimum // 4, 1)), 16, 512))
-        return (np.arange(start, min(start + size, len(self._kinds))) for start in range(0, len(self._kinds), size))
+    def each_batch(self, report: Callable[[float], object]) -> Iterator[tuple[Ints, Floats]]:
+        """All the kinds and their laws, a few at a time to bound the memory. `report` hears the share done."""
+        cells = self._top * max(self._minimum // 4, 1) + self._minimum**3 // 16
+        size = int(np.clip(_CELLS_AT_ONCE // cells, 16, 512))
+        starts, done = range(0, len(self._victims), size), count(1)
+        steps = len(self._blocks) * (1 if self._way.in_one_go else len(starts))
+        is_slow = len(starts) > 1 or len(self._blocks) > FEW_BLOCKS  # else it is over before a bar could show
+        for start in starts:
+            rows = np.arange(start, min(start + size, len(self._victims)))
+            yield rows, self.laws(rows, (lambda: report(next(done) / steps)) if is_slow else _silent)
 
-    def laws(self, rows: Ints, report: Callable[[float], None] | None = None) -> Floats:
-        """P(cost = each cell). The cell 0 holds whatever the others do not. `report` hears the share done."""
-        covers, costs = [], []
-        shares = iter(np.linspace(0, 1, sum(map(len, self._covers.values())), endpoint=False))
-        for column, blocks in sorted(self._covers.items()):
-            sizes, places = distinct(self._kinds[rows, column])
-            few, cost = [], None
-            for block in blocks:
-                if report:
-                    report(next(shares))
-                counts = block.counts.laws(sizes)
-                few.append(FewHits(widened(counts, self._minimum), block.few_costs))
-                if self._alone:
-                    counts = counts * (np.arange(counts.shape[1]) >= self._minimum)
-                law = block.stopped(sizes) if self._model.stops_early else block.sums.cost(counts)
-                cost = law if cost is None else self._add(cost, law)
-            assert cost is not None
-            covers.append(Cover(sizes, places, few))
-            costs.append(cost[places])
-        laws = reduce(self._add, costs)
-        if self._minimum > 1 and not self._alone:
-            self._apply_clause(laws, covers)
+    def laws(self, rows: Ints, block_done: Callable[[], object] | None = None) -> Floats:
+        """P(cost = each cell). The cell 0 holds whatever the others do not."""
+        victims = self._victims[rows]
+        laws = self._way.paid(victims, block_done or _silent)
+        if self._model.counts_persons:
+            laws[victims.sum(axis=1) < self._minimum] = 0
         laws[:, 0] = np.maximum(1 - laws[:, 1:].sum(axis=1), 0)
         return trimmed(laws)
 
     def warnings(self) -> list[str]:
-        if self._model.method != "panjer":
-            return []
-        for counts in (block.counts for blocks in self._covers.values() for block in blocks):
-            largest = counts.parts[-1:]
-            p = float(counts.band_means(largest).max())
-            if p > 0.5 or largest[0] * np.log1p(-p) < np.log(1e-290):
-                return [_UNSTABLE]
-        return []
-
-    def _add(self, first: Floats, second: Floats) -> Floats:
-        tolerance = self._model.aggregation_tolerance if self._model.stops_early else None
-        return _add_until(first, second, self._top, tolerance)
-
-    def _apply_clause(self, laws: Floats, covers: Sequence[Cover]) -> None:
-        overlapping = self._model.method != "quantile"
-        unpaid = unpaid_outcomes(covers, self._minimum, self._top, overlapping=overlapping)[:, : laws.shape[1]]
-        touched = laws[:, : unpaid.shape[1]]
-        before = touched.copy()
-        touched -= unpaid * (unpaid > _ROUND_OFF)
-        touched *= (touched > _ROUND_OFF) | (touched == before) & (unpaid < before / 2)
-        if overlapping:
-            laws[sum(cover.sizes[cover.places] for cover in covers) < self._minimum] = 0
+        unstable = self._model.method == "panjer" and any(each.counts.upsets_panjer() for each in self._blocks)
+        return [_UNSTABLE] * unstable + [_INTERPOLATED] * self._interpolated
 
 
-class _BlockCost:
-    def __init__(self, counts: BlockCounts, sums: SumsOfLives, model: Model, minimum: int) -> None:
-        self.counts, self.sums, self._tolerance = counts, sums, model.tolerance
-        self.few_costs = sums.cost(np.eye(minimum)[:, : counts.most + 1])
-        self.stopped = _StoppedSubEvents(counts.site, self._stopped_parts, sums.top)
-        self.stopped.tolerance = model.aggregation_tolerance
-
-    def _stopped_parts(self, parts: Ints) -> Floats:
-        """The ten compound binomial laws, each losing what lies beyond the tolerance, then their average."""
-        binomials = deciles.band_binomials(parts, self.counts.band_means(parts), self.counts.most)
-        return deciles.average([_until(self.sums.cost(counts), self._tolerance) for counts in binomials])
-
-
-class _StoppedSubEvents(SubEvents):
-    tolerance: float | None = None
-
-    def add(self, first: Floats, second: Floats) -> Floats:
-        return _add_until(first, second, self._top, self.tolerance)
-
-
-def _until(laws: Floats, tolerance: float | None) -> Floats:
-    """Up to the cell at which the cumulative probability reaches the tolerance."""
-    return laws if tolerance is None else trimmed(laws * (np.cumsum(laws, axis=1) - laws < tolerance))
-
-
-def _add_until(first: Floats, second: Floats, top: int, tolerance: float | None) -> Floats:
-    """A convolution that stops at the tolerance, and puts the rest on the top."""
-    laws = add_laws(first, second, top)
-    if tolerance is None:
-        return laws
-    kept = widened(_until(laws, tolerance), top + 1)
-    rest = (widened(laws, top + 1) - kept).sum(axis=1, keepdims=True)
-    # Adding a part that has no victims is no convolution, and stops nothing.
-    idle = (first[:, :1] == 1) | (second[:, :1] == 1)
-    return np.where(idle, widened(laws, top + 1), folded(np.hstack([kept, rest]), top))
+def _silent() -> None:
+    pass

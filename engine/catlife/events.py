@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints, divide
 from engine.catlife.inputs import canonical, country_code, half_up, numbers, one_spelling, refuse_rows
 from engine.catlife.lattice import totals
+from engine.catlife.limits import MOST_EVENTS, check_count
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError, Serious, blaming
 from engine.losses.inputs import figure
@@ -28,9 +30,13 @@ class Catalogue:
     events: pd.DataFrame
     warnings: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def countries(self) -> list[str]:
         return sorted(self.events["country"].dropna().unique())
+
+    @property
+    def rates(self) -> Floats:
+        return numbers(self.events, "rate")
 
     def where(self, kept: Bools | pd.Series) -> "Catalogue":
         return Catalogue(self.events[kept])
@@ -95,6 +101,7 @@ def read_catalogue(table: pd.DataFrame | Catalogue) -> Catalogue:
         return table
     events = canonical(table, "catalogue")
     with blaming(file=events.attrs.get("name"), table="catalogue"):
+        check_count(events, MOST_EVENTS, "events", "Merge those of one size, and add up their rates")
         if not {"rate", "return_period"} & set(events.attrs["headers"]):
             raise InputError(
                 'No column was recognised as "rate" or as "return period". Choose one.', value="rate", option="mapping"

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
+from engine.arrays import Floats
 from engine.catlife.inputs import canonical, numbers, refuse_rows
+from engine.catlife.limits import MOST_PAST_PAIRS, check_count
 from engine.catlife.victims import log_rising_ratio
 from engine.checks import check_number
 from engine.errors import InputError, Serious, blaming
@@ -31,10 +33,11 @@ class ConcentrationFit:
 
 def fit_concentration(experience: pd.DataFrame, share: float) -> ConcentrationFit:
     """Maximum likelihood on pairs of `victims` and `insured_victims`, at a known market share."""
-    check_number(share, "share", above=0, below=1, label="The market share")
+    check_number(share, "population", above=0, below=1, label="The lives' share of the population")
     pairs = canonical(experience, "experience")
     n, k = numbers(pairs, "victims"), numbers(pairs, "insured_victims")
     with blaming(table="experience"):
+        check_count(pairs, MOST_PAST_PAIRS, "past events", "Keep the latest years")
         refuse_rows(pairs, k > n, "insured_victims", "There are more insured victims than victims", "Correct the row")
         if not k[n > 1].any():
             raise InputError("No event of several victims hit an insured person, so d cannot be estimated. Add events.")
@@ -54,7 +57,7 @@ def fit_concentration(experience: pd.DataFrame, share: float) -> ConcentrationFi
         found = optimize.minimize_scalar(lambda x: -loglik(x), bounds=_LOG_D[[peak - 1, peak + 1]], method="bounded")
         best, d = -float(found.fun), math.exp(found.x)
 
-    def bound(outside: np.typing.NDArray[np.float64], otherwise: float) -> float:
+    def bound(outside: Floats, otherwise: float) -> float:
         if not outside.size:
             return otherwise
         inner = math.log(d) if 0 < d < math.inf else _LOG_D[peak]

@@ -1,11 +1,12 @@
 """A catalogue from past events, with credibility between a country's own history and that of its neighbours."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.catlife.events import COLUMNS, countries_of, identified, read_catalogue
 from engine.catlife.inputs import canonical, country_code, half_up, labels, numbers, one_spelling, refuse_rows
 from engine.catlife.strickler import strickler_catalogue
@@ -76,27 +77,15 @@ def build_catalogue(
     if small_events and threshold > 1:
         small = strickler_catalogue(population, a=a, b=b, max_deaths=int(threshold) - 1, tail="drop")
         parts.append(small.assign(event_id=small["event_id"] + f"-{target}", peril=SMALL_ACCIDENTS))
-    strays: list[str] = []
+    warnings = [*_warnings(past, inside, kept, years, target), *pool.warnings(set(perils), past)]
     if scenarios is not None and len(scenarios):
-        added = scenario_events(scenarios, target)
-        if (taken := added["event_id"].isin(kept["event_id"])).any():
-            added["event_id"] = (
-                added["event_id"].astype(object).mask(taken, "scenario-" + added["event_id"].astype("str"))
-            )
-        parts.append(added)
-        strays = [each for each in read_catalogue(scenarios).countries if each not in millions.index]
+        listing = read_catalogue(scenarios)
+        parts.append(_scenario_events(listing.events, target, kept["event_id"]))
+        if strays := [each for each in listing.countries if each not in millions.index]:
+            text = f"The scenarios in {listed(strays)} are left out. Write their country as the populations do."
+            warnings.append(Serious(text))
     events = pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=[*COLUMNS, "shared"])
     events = events[events["rate"] > 0].assign(country=target, shared=lambda found: found["shared"].eq(True))
-    warnings = [*_warnings(past, inside, kept, years, target), *pool.warnings(set(perils))]
-    if strays:
-        warnings.append(
-            Serious(f"The scenarios in {listed(strays)} are left out. Write their country as the populations do.")
-        )
-    if silent := [each for each in millions.index if each != target and each not in set(past["country"])]:
-        warnings.append(
-            f"The history has no row for {listed(silent)}, which lowers the market's frequency. If it does not cover "
-            "them, remove them from the populations."
-        )
     if (too_large := (events["deaths"] > population) & (events["source"] != "scenario")).any():
         warnings.append(f"{counted(too_large.sum(), 'event')} would kill more than the population, and stop at it.")
     events["deaths"] = events["deaths"].mask(too_large, np.floor(population)).astype(np.int64)
@@ -117,7 +106,7 @@ def read_history(table: pd.DataFrame) -> pd.DataFrame:
     return past.assign(shared=past["event_id"].duplicated(keep=False))
 
 
-def population_table(populations: pd.DataFrame, years: np.typing.NDArray[np.int64]) -> pd.DataFrame:
+def population_table(populations: pd.DataFrame, years: Ints) -> pd.DataFrame:
     """A row per country and a column per year: geometric between the years given, and flat outside them."""
     given = canonical(populations, "populations")
     found = {
@@ -127,17 +116,21 @@ def population_table(populations: pd.DataFrame, years: np.typing.NDArray[np.int6
     return pd.DataFrame.from_dict(found, orient="index", columns=list(years))
 
 
-def scenario_events(scenarios: pd.DataFrame, country: str | None) -> pd.DataFrame:
-    """Those of the country, and those without one."""
-    events = read_catalogue(scenarios).events
-    if "event_id" not in events.attrs["headers"]:
-        events = events.assign(event_id=[f"scenario-{number}" for number in events["event_id"]])
-    own = events[events["country"].isna() | (events["country"] == country) | (country is None)]
+def _scenario_events(events: pd.DataFrame, country: str, taken: pd.Series) -> pd.DataFrame:
+    """Those of the country and those without one, under identifiers that no past event has `taken`."""
+    ids = events["event_id"]
+    renamed = ids.isin(taken) | ("event_id" not in events.attrs["headers"])
+    events = events.assign(event_id=ids.astype(object).mask(renamed, "scenario-" + ids.astype("str")))
+    own = events[events["country"].isna() | (events["country"] == country)]
     return own.assign(source="scenario", peril=own["peril"].fillna("Scenario"))
 
 
 def poisson_credibility(counts: Floats, exposures: Floats) -> Floats:
-    """Bühlmann and Straub's factor for each risk, when counts are Poisson given the risk."""
+    """Bühlmann and Straub's factor for each risk, when counts are Poisson given the risk.
+
+    The variance within a risk is then the mean, so one count for each is enough. `engine.stats.credibility` estimates
+    it from repeated years, which for events this rare is mostly noise, and gives other factors.
+    """
     if len(counts) == 1:
         return np.ones(1)
     total = exposures.sum()
@@ -169,23 +162,28 @@ class _Pool:
         z = float(factors[exposures.index.get_loc(self.target)]) if credibility is None else credibility
         each_own, each_market = now / exposures[self.target], now / exposures.sum()
         ids = rows["event_id"].astype(object)
+        places = rows["country"].mask(rows["shared"], rows["country"] + " and other countries")
         events = rows[["peril", "shared"]].assign(
             event_id=ids.where(own, ids.astype("str") + " " + rows["country"] + f" to {self.target}"),
             rate=(1 - z) * each_market + own * z * each_own,
             deaths=self._deaths(rows, terms, natural),
             source=np.where(own, "history", "borrowed"),
-            name=rows["peril"] + ", " + rows["country"] + " " + rows["year"].astype("str"),
+            name=rows["peril"] + ", " + places + " " + rows["year"].astype("str"),
         )
         rates = [own.sum() * each_own, len(rows) * each_market]
         return events, [int(own.sum()), *rates, z, float(events["rate"].sum()), len(rows)]
 
-    def warnings(self, perils: set[str]) -> list[str]:
-        if self.indicators is None:
-            return []
-        known = self.indicators["peril"].map(fold).isin({fold(peril) for peril in perils})
-        unused = self.indicators[~known | ~self.indicators["country"].isin(self.millions.index)]
-        names = [quoted(f"{row.country}, {row.peril}") for row in unused.itertuples()]
-        return [Serious(f"The indicators of {listed(names)} match no country and peril in use.")] if names else []
+    def warnings(self, perils: set[str], past: pd.DataFrame) -> Iterator[str]:
+        if silent := sorted(set(self.millions.index) - {self.target, *past["country"]}):
+            yield (
+                f"The history has no row for {listed(silent)}, which lowers the market's frequency. If it does not "
+                "cover them, remove them from the populations."
+            )
+        if self.indicators is not None:
+            known = self.indicators["peril"].map(fold).isin({fold(peril) for peril in perils})
+            unused = self.indicators[~known | ~self.indicators["country"].isin(self.millions.index)]
+            if names := [quoted(f"{row.country}, {row.peril}") for row in unused.itertuples()]:
+                yield Serious(f"The indicators of {listed(names)} match no country and peril in use.")
 
     def _terms(self, peril: str) -> pd.DataFrame:
         terms = pd.DataFrame(_NEUTRAL, self.millions.index)
@@ -226,23 +224,20 @@ def _read_indicators(table: pd.DataFrame) -> pd.DataFrame | None:
     found["country"] = countries_of(found)
     for column in ("frequency_trend", "severity_trend"):
         refuse_rows(found, numbers(found, column) > 0.5, column, "The trend is over 50% a year", "Type 0.02 or 2%")
-    if (found["severity"] == 0).any() or found.assign(peril=found["peril"].map(fold)).duplicated(
-        ["country", "peril"]
-    ).any():
+    repeated = found.assign(peril=found["peril"].map(fold)).duplicated(["country", "peril"])
+    if repeated.any() or (found["severity"] == 0).any():
         raise InputError("Give each country and peril once, with a severity factor above 0.", option="indicators")
     return found
 
 
-def _window(first_year: int, last_year: int, pricing_year: int) -> np.typing.NDArray[np.int64]:
+def _window(first_year: int, last_year: int, pricing_year: int) -> Ints:
     check_number(last_year, "last_year", minimum=1000, maximum=3000, whole=True, label="The last year")
     check_number(first_year, "first_year", minimum=1000, maximum=last_year, whole=True, label="The first year")
     check_number(pricing_year, "pricing_year", minimum=1000, maximum=3000, whole=True, label="The pricing year")
     return np.arange(int(first_year), int(last_year) + 1)
 
 
-def _warnings(
-    past: pd.DataFrame, inside: pd.Series, kept: pd.DataFrame, years: np.typing.NDArray[np.int64], target: str
-) -> list[str]:
+def _warnings(past: pd.DataFrame, inside: pd.Series, kept: pd.DataFrame, years: Ints, target: str) -> list[str]:
     warnings: list[str] = []
     if len(kept) < _FEW_EVENTS:
         warnings.append(Serious(f"The catalogue rests on {counted(len(kept), 'past event')}. Add years or countries."))

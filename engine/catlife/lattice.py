@@ -79,18 +79,22 @@ class SumsOfLives:
     def __init__(self, positions: Floats, weights: Floats, top: int, *, kept_cells: int) -> None:
         self.top = top
         self._only = float(min(positions[0], top)) if len(positions) == 1 else None
-        self._one = trimmed((weights @ sharing(positions, top))[None, :])
-        self._first = self._one
+        self.one_life = trimmed((weights @ sharing(positions, top))[None, :])
+        self._first = self.one_life
         self._kept: list[tuple[int, Floats]] = []
         self._room = kept_cells
+
+    @property
+    def is_one_amount(self) -> bool:
+        return self._only is not None
 
     def lives_to_top(self) -> int:
         """So many lives cost less than the top with a chance under 1e-14, by Chernoff's bound."""
         if self._only is not None:
             return math.ceil(self.top / self._only)
-        cells = np.flatnonzero(self._one[0])
+        cells = np.flatnonzero(self.one_life[0])
         slopes = np.geomspace(0.1 / self.top, 50, 40)
-        decay = -special.logsumexp(-np.outer(slopes, cells), b=self._one[0, cells], axis=1)
+        decay = -special.logsumexp(-np.outer(slopes, cells), b=self.one_life[0, cells], axis=1)
         bounds = (slopes * self.top - math.log(_MASS_BELOW_TOP)) / np.maximum(decay, 1e-200)
         return math.ceil(bounds.min())
 
@@ -99,7 +103,7 @@ class SumsOfLives:
         if self._only is not None:
             positions = self._only * np.arange(counts.shape[1], dtype=float)
             return trimmed(counts @ sharing(positions, min(math.ceil(positions[-1]), self.top)))
-        laws = np.zeros((len(counts), min((counts.shape[1] - 1) * (self._one.shape[1] - 1), self.top) + 1))
+        laws = np.zeros((len(counts), min((counts.shape[1] - 1) * (self.one_life.shape[1] - 1), self.top) + 1))
         laws[:, 0] = counts[:, 0]
         for start, (low, band) in zip(range(1, counts.shape[1], _POWERS_AT_ONCE), self._bands(), strict=False):
             part = counts[:, start : start + _POWERS_AT_ONCE]
@@ -134,7 +138,7 @@ def totals(places: Ints, weights: Floats, length: int = 0) -> Floats:
 
 def distinct(values: Ints) -> tuple[Ints, Ints]:
     """The distinct values or rows in order, and where each of the given ones stands among them."""
-    found, places = np.unique(values, axis=0, return_inverse=True)
+    found, places = np.unique(values, axis=0 if values.ndim > 1 else None, return_inverse=True)
     return found, places.reshape(-1)
 
 

@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from functools import partial
+from typing import Literal, Self, get_args
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.catlife import deciles
+from engine.catlife.grids import Grid
 from engine.catlife.inputs import check_d
-from engine.catlife.lattice import add_laws, distinct, stacked
+from engine.catlife.lattice import SumsOfLives, add_laws, distinct, stacked, trimmed
 from engine.catlife.portfolio import Block
+from engine.catlife.treaty import Treaty
 from engine.catlife.victims import beta_binomial, check_calibration, group_d, individual_d
 from engine.checks import check_choice, check_number
 
 Method = Literal["exact", "panjer", "quantile"]
+OPTIONS_OF = {"quantile": ("last", "subdivide"), "panjer": ("tolerance", "aggregation_tolerance")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +60,20 @@ class Model:
     def stops_early(self) -> bool:
         return self.method == "panjer" and (self.tolerance is not None or self.aggregation_tolerance is not None)
 
+    @property
+    def counts_persons(self) -> bool:
+        """Whether someone hit in two blocks is one victim. The quantile method adds the blocks' counts up."""
+        return self.method != "quantile"
+
+    def unread_options(self) -> list[str]:
+        """A warning for each option that was set, though it belongs to another method."""
+        return [
+            f'The option "{name}" belongs to the {method} method, and changes nothing under the {self.method} one.'
+            for method, names in OPTIONS_OF.items()
+            for name in names
+            if method != self.method and getattr(self, name) != getattr(Model, name)
+        ]
+
     def d_of(self, block: Block, share: float, sizes: Ints) -> Floats:
         given = block.d if self.d is None else self.d
         if given is not None:
@@ -69,29 +87,29 @@ class Model:
         return np.minimum(d, 1e290) * self.d_factor if self.d_factor != 1 else d
 
 
+@dataclass(frozen=True)
 class SubEvents:
     """Laws for whole events, from the laws of their independent parts: so many full sites, and the rest."""
 
-    def __init__(self, site: int | None, of_parts: Callable[[Ints], Floats], top: int) -> None:
-        self._site, self._of_parts, self._top = site, of_parts, top
-        self._sites = {0: np.ones((1, 1))}
+    site: int | None
+    of_parts: Callable[[Ints], Floats]
+    add: Callable[[Floats, Floats], Floats]
 
     def __call__(self, sizes: Ints) -> Floats:
-        if self._site is None or sizes.max() <= self._site:
-            return self._of_parts(sizes)
-        (sites, site_places), (rests, rest_places) = map(distinct, np.divmod(sizes, self._site))
-        if 1 not in self._sites:
-            self._sites[1] = self._of_parts(np.array([self._site]))
-        full = stacked([self._full_sites(number) for number in sites.tolist()])
-        return self.add(full[site_places], self._of_parts(rests)[rest_places])
+        if self.site is None or sizes.max() <= self.site:
+            return self.of_parts(sizes)
+        sites, rests = np.divmod(sizes, self.site)
+        (numbers, number_places), (parts, places) = distinct(sites), distinct(np.append(rests, self.site))
+        laws = self.of_parts(parts)
+        return self.add(self._full_sites(numbers, laws[-1:])[number_places], trimmed(laws[places[:-1]]))
 
-    def add(self, first: Floats, second: Floats) -> Floats:
-        return add_laws(first, second, self._top)
-
-    def _full_sites(self, number: int) -> Floats:
-        if number not in self._sites:
-            self._sites[number] = self.add(self._full_sites(number // 2), self._full_sites(number - number // 2))
-        return self._sites[number]
+    def _full_sites(self, numbers: Ints, one: Floats) -> Floats:
+        """The laws of so many sites, for ascending `numbers`: each is the sum of its two halves."""
+        laws = [one if number else np.ones((1, 1)) for number in numbers[numbers <= 1]]
+        if (several := numbers[numbers > 1]).size:
+            halves, places = distinct(np.concatenate([several // 2, several - several // 2]))
+            laws.append(self.add(*np.split(self._full_sites(halves, one)[places], 2)))
+        return stacked(laws)
 
 
 class BlockCounts:
@@ -105,10 +123,16 @@ class BlockCounts:
         self._d = model.d_of(block, self.share, self.parts)
         if model.method != "quantile":
             self._d = np.where(self.parts <= 1, np.inf, self._d)
-        self.laws = SubEvents(self.site, self._of_parts, most)
+        self.laws = SubEvents(self.site, self._of_parts, partial(add_laws, top=most))
 
     def band_means(self, parts: Ints) -> Floats:
         return deciles.band_means(self.share, self._d_at(parts), self._model.last_beta)
+
+    def upsets_panjer(self) -> bool:
+        """Whether the recursion would explode or underflow on the largest part."""
+        largest = self.parts[-1:]
+        p = float(self.band_means(largest).max())
+        return bool(p > 0.5 or largest[0] * np.log1p(-p) < np.log(1e-290))
 
     def _d_at(self, parts: Ints) -> Floats:
         return self._d[np.searchsorted(self.parts, parts)]
@@ -123,3 +147,18 @@ class BlockCounts:
         if model.binomial_mean:
             return deciles.law_of_cells(parts[:, None] * means, self.most)
         return deciles.law_of_cells(deciles.binomial_quantiles(parts, means, model.last, self.most), self.most)
+
+
+@dataclass(frozen=True, eq=False)
+class BlockCost:
+    """A block on a grid: how many of its lives an event hits, and what so many lives cost."""
+
+    cover: str
+    counts: BlockCounts
+    sums: SumsOfLives
+
+    @classmethod
+    def of(cls, block: Block, treaty: Treaty, model: Model, grid: Grid, sizes: Ints, kept_cells: int) -> Self:
+        sums = SumsOfLives(block.sums / grid.step, block.weights, grid.cells, kept_cells=kept_cells)
+        most = min(block.lives, max(sums.lives_to_top(), treaty.min_victims))
+        return cls(block.cover, BlockCounts(block, treaty.population, model, sizes, most), sums)

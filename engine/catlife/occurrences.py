@@ -1,18 +1,18 @@
 """The events of a catalogue as a book of treaties meets them, and what each costs a treaty."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints
-from engine.catlife.event_cost import EventCost, modelled_blocks
+from engine.catlife.event_cost import EventCost, Kinds, modelled_blocks, work_of
 from engine.catlife.events import Catalogue
-from engine.catlife.grids import tower_grids
-from engine.catlife.lattice import distinct, widened
+from engine.catlife.grids import Tower
+from engine.catlife.lattice import widened
+from engine.catlife.limits import check_work
 from engine.catlife.model import Model
-from engine.catlife.pricing import grid_warnings
 from engine.catlife.treaty import Treaty
 
 UNTOUCHED = -1
@@ -31,7 +31,7 @@ def occurrences_of(catalogue: Catalogue, treaties: Sequence[Treaty]) -> Occurren
     """Rows of one event strike together: the smallest rate hits them all, the next increment all but one."""
     seen = [np.flatnonzero(catalogue.seen_by(treaty)) for treaty in treaties]
     codes, ids = pd.factorize(catalogue.events["event_id"])
-    rates = catalogue.events["rate"].to_numpy(float)
+    rates = catalogue.rates
     relevant = np.unique(np.concatenate(seen))
     levels = pd.DataFrame({"event": codes[relevant], "level": rates[relevant]}).drop_duplicates()
     levels = levels.sort_values(["event", "level"])
@@ -53,17 +53,20 @@ class TowerCost:
         """`rows` are those of `Occurrences`, for this treaty."""
         hit = rows != UNTOUCHED
         self.kind_of = np.full(len(rows), UNTOUCHED)
-        kinds = np.zeros((1, 2), np.int64)
+        kinds = Kinds(np.zeros((1, 2), np.int64), np.zeros(1))
         if hit.any():
-            kinds, self.kind_of[hit] = distinct(catalogue.victims(treaty, model.disability_ratio)[rows[hit]])
-        grids = list(tower_grids(modelled_blocks(treaty, model), treaty.layers))
-        self.warnings = [warning for grid in grids for warning in grid_warnings(grid)]
+            victims = catalogue.victims(treaty, model.disability_ratio)
+            kinds, self.kind_of[hit] = Kinds.among(victims[rows[hit]], catalogue.rates[rows[hit]])
+        tower = Tower.of(modelled_blocks(treaty, model), treaty.layers)
+        self.work, self.warnings, grids = work_of(treaty, model, tower, kinds), tower.warnings, list(tower.grids)
+        check_work(self.work)
         self._pieces, amounts, floor = [], [], 0.0
         for grid in grids:
             if grid.top > floor:
                 first = int(np.searchsorted(grid.amounts, floor * (1 + 1e-12), side="right"))
                 cost = EventCost(treaty, model, grid, kinds, kept_cells // len(grids))
                 self._pieces.append((cost, first, grid.cells))
+                self.warnings += [each for each in cost.warnings() if each not in self.warnings]
                 amounts.append(grid.amounts[first:])
                 floor = grid.top
         costs = np.concatenate(amounts)
@@ -71,11 +74,11 @@ class TowerCost:
         self.costs = costs[self._first :]
         self.reinsured = treaty.reinsured(self.costs)
 
-    def laws(self, kinds: Ints) -> Floats:
+    def laws(self, kinds: Ints, block_done: Callable[[], object] | None = None) -> Floats:
         """The chance of each of `costs`, which all cede something."""
         tails = []
         for cost, first, cells in self._pieces:
-            laws = widened(cost.laws(kinds), cells + 1)
+            laws = widened(cost.laws(kinds, block_done), cells + 1)
             tails.append(np.cumsum(laws[:, : first - 1 : -1], axis=1)[:, ::-1])
         reaching = np.minimum.accumulate(np.minimum(np.hstack(tails), 1), axis=1)[:, self._first :]
         return np.asarray(-np.diff(reaching, axis=1, append=0))

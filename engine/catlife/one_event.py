@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from engine.arrays import Floats
-from engine.catlife.event_cost import EventCost, modelled_blocks
+from engine.catlife.event_cost import EventCost, Kinds, modelled_blocks
 from engine.catlife.grids import grid_for
 from engine.catlife.inputs import half_up
 from engine.catlife.model import BlockCounts, Model
@@ -40,6 +40,6 @@ def sub_events(block: Block, population: float, model: Model, victims: int) -> p
 def cost_law(treaty: Treaty, model: Model, deaths: int) -> pd.Series:
     """The chance of each cost to the cedant, up to the top of the tower. Under the minimum of victims it is nil."""
     grid = grid_for(modelled_blocks(treaty, model), treaty.layers)
-    kinds = np.array([[deaths, half_up(model.disability_ratio * deaths)]]).astype(np.int64)
+    kinds = Kinds(np.array([[deaths, half_up(model.disability_ratio * deaths)]]).astype(np.int64), np.ones(1))
     law = EventCost(treaty, model, grid, kinds).laws(np.array([0]))[0]
     return pd.Series(law, grid.amounts[: len(law)])

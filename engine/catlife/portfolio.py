@@ -1,5 +1,7 @@
 """A cedant's lives, as blocks: one for each segment and cover."""
 
+import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,9 +13,11 @@ from engine.arrays import Floats, Ints, divide
 from engine.catlife import misreadings
 from engine.catlife.inputs import canonical, labels, numbers, one_spelling, refuse_rows, says_infinite
 from engine.catlife.lattice import totals
+from engine.catlife.limits import MOST_BLOCKS, check_count
 from engine.errors import InputError, Serious, blaming
 from engine.prose import counted, listed, quoted
 from engine.tables.headers import fold
+from engine.tables.provenance import file_rows
 from engine.tables.schema import convert_column
 
 _POLICY_TYPES: dict[str, tuple[str, ...]] = {
@@ -28,6 +32,7 @@ _COVERS: dict[str, tuple[str, ...]] = {
 }
 COVERS = tuple(_COVERS)
 _SHARED = {"policy_type": "policy type", "max_concentration": "largest site", "d": "d", "theta": "theta"}
+_MERGE_SCHEMES = "Give schemes with a like largest site one segment"
 _MOST_SUBDIVISIONS = 5
 _ROWS_OF_A_PROFILE = 200
 _OPEN_TOP = {fold(words) for words in ("et plus", "ou plus", "plus", "and over", "and above", "or more")}
@@ -45,6 +50,7 @@ class Block:
     max_concentration: float | None = None
     d: float | None = None
     theta: float | None = None
+    first_row: int | None = None
 
     @property
     def name(self) -> str:
@@ -91,6 +97,10 @@ class Block:
         return [self.with_sums(self.sums[bands == band], self.counts[bands == band]) for band in np.unique(bands)]
 
 
+def mean_sum_of(blocks: Sequence[Block]) -> float:
+    return sum(block.total for block in blocks) / sum(block.lives for block in blocks)
+
+
 @dataclass(frozen=True, eq=False)
 class Portfolio:
     """A portfolio table once read and checked. `notes` say how it was read."""
@@ -98,6 +108,12 @@ class Portfolio:
     blocks: tuple[Block, ...]
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def capped(self, max_per_life: float) -> Self:
+        if max_per_life == math.inf:
+            return self
+        blocks = (each.with_sums(np.minimum(each.sums, max_per_life), each.counts) for each in self.blocks)
+        return replace(self, blocks=tuple(blocks))
 
 
 def read_portfolio(table: pd.DataFrame | Portfolio) -> Portfolio:
@@ -121,11 +137,13 @@ def portfolio_of(rows: pd.DataFrame, table: str) -> Portfolio:
                 "max_concentration": numbers(rows, "max_concentration"),
                 "d": _unbounded(rows, "d"),
                 "theta": numbers(rows, "theta"),
+                "row": file_rows(rows),
             }
         )
         types = np.array([name.capitalize() for name in _POLICY_TYPES])[terms["policy_type"]]
         segments = one_spelling(rows["segment"].reset_index(drop=True).fillna(pd.Series(types)))
         found = terms.groupby([segments.rename("segment"), "cover"], sort=False).indices
+        check_count(found, MOST_BLOCKS, "blocks, one for each segment and cover", _MERGE_SCHEMES)
         blocks = tuple(
             _block(rows, terms, str(segment), held, lives, sums)
             for (segment, _), positions in sorted(found.items(), key=lambda item: item[1][0])
@@ -169,7 +187,8 @@ def _block(rows: pd.DataFrame, terms: pd.DataFrame, segment: str, held: Ints, li
             fault = f"The rows of {quoted(f'{segment}, {cover}')} disagree on the {words}"
             refuse_rows(rows, faulty, column, fault, "Give them one value, or put them in different segments")
     policy_type = list(_POLICY_TYPES)[int(shared.pop("policy_type") or 0)]
-    return Block(segment, cover, policy_type, sums[:0], lives[:0], **shared).with_sums(sums[held], lives[held])
+    empty = Block(segment, cover, policy_type, sums[:0], lives[:0], **shared, first_row=int(terms["row"].iloc[held[0]]))
+    return empty.with_sums(sums[held], lives[held])
 
 
 def _sums(rows: pd.DataFrame, lives: Floats) -> tuple[Floats, tuple[str, ...]]:

@@ -1,28 +1,27 @@
 """The price of each layer: first what every event cedes, then the annual terms."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints, divide
-from engine.catlife.event_cost import EventCost, modelled_blocks
+from engine.catlife.event_cost import EventCost, Kinds, modelled_blocks, work_of
 from engine.catlife.events import Catalogue, read_catalogue
-from engine.catlife.grids import Grid, ceded, grid_for, tower_grids
-from engine.catlife.lattice import distinct, totals
+from engine.catlife.grids import Grid, Tower, ceded
+from engine.catlife.lattice import totals
+from engine.catlife.limits import check_work
 from engine.catlife.model import Model
 from engine.catlife.treaty import Treaty
 from engine.checks import check_number
 from engine.errors import InputError, Serious
 from engine.losses import Discrete, Layer, LayerPrice, LossDistribution, Poisson, price_layer
-from engine.losses.inputs import figure
 from engine.progress import Progress
 
 # A layer that is hit less often than this is out of reach: what is left is round-off.
 _NEVER = 1e-20
-# With more blocks than this, one batch of events is long enough to report on.
-_FEW_BLOCKS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +31,17 @@ class LayerEvents:
     amounts: Floats
     rates: Floats
     mean: Floats
-    std: Floats
+    square: Floats
     chance: Floats
+
+    @property
+    def std(self) -> Floats:
+        return np.sqrt(np.maximum(self.square - self.mean**2, 0))
+
+    @property
+    def reaching(self) -> Floats:
+        """The yearly rate of events that cede at least each amount."""
+        return np.cumsum(self.rates[::-1])[::-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +51,7 @@ class EventLosses:
     events: pd.DataFrame
     layers: tuple[LayerEvents, ...]
     total_sum_insured: float
+    work: float
     warnings: tuple[str, ...]
 
     @property
@@ -91,7 +100,8 @@ def price(
     )
     _check_loading(loading)
     losses = event_losses(read_catalogue(catalogue), check_treaty(treaty), model, progress=progress)
-    return annual_price(losses, treaty.layers, loading)
+    found = annual_price(losses, treaty.layers, loading)
+    return replace(found, warnings=(*found.warnings, *model.unread_options()))
 
 
 def check_treaty(treaty: object) -> Treaty:
@@ -101,40 +111,29 @@ def check_treaty(treaty: object) -> Treaty:
 
 
 def event_losses(
-    catalogue: Catalogue, treaty: Treaty, model: Model, *, one_grid: bool = False, progress: Progress | None = None
+    catalogue: Catalogue, treaty: Treaty, model: Model, *, progress: Progress | None = None
 ) -> EventLosses:
-    """`one_grid` puts all layers on the grid of the highest, which is enough to draw a curve."""
     seen = catalogue.where(catalogue.seen_by(treaty))
-    blocks, warnings = modelled_blocks(treaty, model), [*treaty.warnings, *catalogue.warnings_for(treaty)]
-    warnings += catalogue.left_out({treaty.country})
-    everything = list(range(len(treaty.layers)))
-    grids = {grid_for(blocks, treaty.layers): everything} if one_grid else tower_grids(blocks, treaty.layers)
-    found: dict[int, LayerEvents] = {}
-    for done, (grid, positions) in enumerate(grids.items()):
-
-        def report(fraction: float, done: int = done) -> None:
-            if progress:
-                progress((done + fraction) / len(grids), "Working out the cost of each event")
-
-        layers, cautions = _on_grid(seen, treaty, model, grid, [treaty.layers[each] for each in positions], report)
-        found |= dict(zip(positions, layers, strict=True))
-        warnings += [*cautions, *grid_warnings(grid)]
+    tower = Tower.of(modelled_blocks(treaty, model), treaty.layers)
+    warnings = [*treaty.warnings, *catalogue.warnings_for(treaty), *catalogue.left_out({treaty.country})]
+    found = dict.fromkeys(chain(*tower.slices), LayerEvents(*[np.zeros(0)] * 5))
+    work = 0.0
+    if not seen.events.empty:
+        kinds, places = Kinds.among(seen.victims(treaty, model.disability_ratio), seen.rates)
+        check_work(work := work_of(treaty, model, tower, kinds))
+        for done, (grid, slices) in enumerate(tower.grids.items()):
+            cost, report = EventCost(treaty, model, grid, kinds), _part(progress, done, len(tower.grids))
+            found |= dict(zip(slices, _on_grid(cost, grid, slices, kinds, places, report), strict=True))
+            warnings += cost.warnings()
+    layers = tuple(_stacked([found[each] for each in slices], slices) for slices in tower.slices)
+    warnings += tower.warnings
     warnings += [
-        Serious(f"No event of the catalogue reaches layer {position + 1}, so its price is nil. The risk is not.")
-        for position in everything
-        if found[position].rates.sum() < _NEVER
+        Serious(f"No event of the catalogue reaches layer {number}, so its price is nil. The risk is not.")
+        for number, layer in enumerate(layers, 1)
+        if layer.rates.sum() < _NEVER
     ]
     total = sum(block.total for block in treaty.blocks)
-    return EventLosses(seen.events, tuple(found[each] for each in everything), total, tuple(dict.fromkeys(warnings)))
-
-
-def grid_warnings(grid: Grid) -> list[str]:
-    if not grid.too_coarse:
-        return []
-    return [
-        f"The layer that ends at {figure(grid.top)} is so high or so thin that its grid, in steps of "
-        f"{figure(grid.step)}, is coarser than wanted. Its expected loss may be off by more than 0.1%."
-    ]
+    return EventLosses(seen.events, layers, total, work, tuple(dict.fromkeys(warnings)))
 
 
 def annual_price(losses: EventLosses, layers: Sequence[Layer], loading: float) -> Price:
@@ -176,41 +175,42 @@ def _layer_row(layer: Layer, events: LayerEvents, year: LayerPrice, loading: flo
         "pure_premium": year.premium,
         "loaded_premium": (year.expected_loss + loading * year.std) / (1 + year.reinstatement_factor),
         "attachment_rate": float(events.rates.sum()),
-        "exhaustion_rate": float(events.rates[events.amounts == layer.limit].sum()),
+        "exhaustion_rate": float(events.rates[-1:].sum()),
     }
 
 
+def _part(progress: Progress | None, done: int, parts: int) -> Callable[[float], object]:
+    return lambda fraction: progress and progress((done + fraction) / parts, "Working out the cost of each event")
+
+
 def _on_grid(
-    catalogue: Catalogue,
-    treaty: Treaty,
-    model: Model,
-    grid: Grid,
-    layers: Sequence[Layer],
-    report: Callable[[float], None],
-) -> tuple[list[LayerEvents], list[str]]:
-    if catalogue.events.empty:
-        return [LayerEvents(*[np.zeros(0)] * 5) for _ in layers], []
-    kinds, places = distinct(catalogue.victims(treaty, model.disability_ratio))
-    kind_rates = totals(places, catalogue.events["rate"].to_numpy(float))
-    cost = EventCost(treaty, model, grid, kinds)
+    cost: EventCost, grid: Grid, layers: Sequence[Layer], kinds: Kinds, places: Ints, report: Callable[[float], object]
+) -> Iterator[LayerEvents]:
+    """`places` gives each event's kind."""
     parts = np.array([ceded(grid.amounts, layer) for layer in layers])
     payoffs = np.concatenate([parts, parts**2, parts > 0]).T
     moments, rates = np.zeros((len(kinds), payoffs.shape[1])), np.zeros(grid.cells + 1)
-    for rows in cost.batches():
-
-        def advance(share: float, rows: Ints = rows) -> None:
-            report((rows[0] + share * len(rows)) / len(kinds))
-
-        slow = rows[0] or len(treaty.blocks) > _FEW_BLOCKS  # else it is over before a bar could show
-        laws = cost.laws(rows, advance if slow else None)
+    for rows, laws in cost.each_batch(report):
         moments[rows] = laws @ payoffs[: laws.shape[1]]
-        rates[: laws.shape[1]] += kind_rates[rows] @ laws
-    found = []
+        rates[: laws.shape[1]] += kinds.rates[rows] @ laws
     for part, mean, square, chance in zip(parts, *moments[places].T.reshape(3, len(layers), -1), strict=True):
         amounts, cells = np.unique(part[part > 0], return_inverse=True)
-        std = np.sqrt(np.maximum(square - mean**2, 0))
-        found.append(LayerEvents(amounts, totals(cells, rates[part > 0]), mean, std, np.minimum(chance, 1)))
-    return found, cost.warnings()
+        yield LayerEvents(amounts, totals(cells, rates[part > 0]), mean, square, np.minimum(chance, 1))
+
+
+def _stacked(parts: Sequence[LayerEvents], slices: Sequence[Layer]) -> LayerEvents:
+    """A layer from its slices. An event that pays something in one has used up all those below."""
+    if len(parts) == 1:
+        return parts[0]
+    below = [each.retention - slices[0].retention for each in slices]
+    reaching = np.minimum.accumulate(np.concatenate([part.reaching for part in parts]))
+    return LayerEvents(
+        amounts=np.concatenate([low + part.amounts for low, part in zip(below, parts, strict=True)]),
+        rates=-np.diff(reaching, append=0),
+        mean=np.sum([part.mean for part in parts], axis=0),
+        square=np.sum([part.square + 2 * low * part.mean for low, part in zip(below, parts, strict=True)], axis=0),
+        chance=parts[0].chance,
+    )
 
 
 def _check_loading(loading: object) -> None:

@@ -100,7 +100,13 @@ SCHEMAS = {
             _optional("limite", "number", "limite", "Limit or top (to settle)", 0),
             _optional("share", "number", "part"),
             _optional("min_victims", "integer", "nombre minimum de têtes, minimum victims", "Minimum victims", 1),
-            _optional("reinstatements", "any", "reconstitutions"),
+            _optional("reinstatements", "any", "reconstitutions, nombre de reconstitutions, number of reinstatements"),
+            _optional(
+                "reinstatement_rate",
+                "number",
+                "reinstatement premium, taux de reconstitution, prime de reconstitution",
+                minimum=0,
+            ),
             _optional("aad", "number", "franchise annuelle, annual deductible", "Annual deductible", 0),
             _optional("aal", "number", "plafond annuel, annual limit", "Annual limit", 0),
         ]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from scipy import special
 from engine.arrays import Floats
 from engine.catlife.events import in_classes
 from engine.catlife.lattice import folded
-from engine.catlife.treaty import Treaty
+from engine.catlife.portfolio import Block, mean_sum_of
 from engine.catlife.victims import POLICY_TYPES, beta_binomial
 from engine.checks import check_choice, check_number
 from engine.errors import InputError
@@ -116,19 +117,29 @@ def strickler_price(
     return float(layer_losses(rates, mean_sum, [layer], int(min_victims))[0])
 
 
-def benchmark(treaty: Treaty, accidents: Accidents) -> Floats:
-    """By layer: one Strickler price for each policy type on the death cover, added up."""
-    total = np.zeros(len(treaty.layers))
-    for policy_type in POLICY_TYPES:
-        if blocks := [each for each in treaty.blocks if each.cover == "death" and each.policy_type == policy_type]:
-            lives = sum(block.lives for block in blocks)
-            site = max(block.site or lives for block in blocks)
-            mean_sum = sum(block.total for block in blocks) / lives
-            # Segments may insure the same people, so together they can outnumber the population.
-            lives = min(lives, math.ceil(treaty.population) - 1)
-            rates = insured_rates(accidents, lives, treaty.population, policy_type, site)
-            total += layer_losses(rates, mean_sum, treaty.layers, treaty.min_victims)
-    return total
+@dataclass(frozen=True, eq=False)
+class Benchmark:
+    """One Strickler price for each policy type on the death cover, added up. It holds for any layers.
+
+    Each of `parts` has the yearly rates of 0, 1, 2, ... insured deaths, and the mean sum.
+    """
+
+    parts: list[tuple[Floats, float]]
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block], population: float, accidents: Accidents) -> Self:
+        parts = []
+        for policy_type in POLICY_TYPES:
+            if alike := [each for each in blocks if each.cover == "death" and each.policy_type == policy_type]:
+                # Segments may insure the same people, so together they can outnumber the population.
+                lives = min(sum(block.lives for block in alike), math.ceil(population) - 1)
+                site = max(block.site or lives for block in alike)
+                parts.append((insured_rates(accidents, lives, population, policy_type, site), mean_sum_of(alike)))
+        return cls(parts)
+
+    def expected(self, layers: Sequence[Layer], min_victims: int) -> Floats:
+        prices = (layer_losses(rates, mean_sum, layers, min_victims) for rates, mean_sum in self.parts)
+        return sum(prices, np.zeros(len(layers)))
 
 
 def insured_rates(

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from engine.catlife.events import Catalogue, read_catalogue
 from engine.catlife.model import Model
 from engine.catlife.portfolio import Block
 from engine.catlife.pricing import event_losses
-from engine.catlife.strickler import Accidents, benchmark
+from engine.catlife.strickler import Accidents, Benchmark
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError
 from engine.losses.inputs import figure
@@ -39,7 +38,10 @@ class Setting:
         return lambda: event_losses(self.catalogue, self.treaty, model).expected
 
     def strickler(self) -> Callable[[], Floats]:
-        return partial(benchmark, self.treaty, self.accidents)
+        treaty = self.treaty
+        return lambda: Benchmark.of(treaty.blocks, treaty.population, self.accidents).expected(
+            treaty.layers, treaty.min_victims
+        )
 
     def with_blocks(self, blocks: list[Block]) -> "Setting":
         return replace(self, treaty=self.treaty.varied(blocks=blocks))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import combinations
 from numbers import Real
 from typing import Any, Self
@@ -13,7 +14,8 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.catlife.grids import ceded, top_of
 from engine.catlife.inputs import country_code
-from engine.catlife.portfolio import Block, Portfolio, read_portfolio
+from engine.catlife.limits import MOST_LAYERS, check_count
+from engine.catlife.portfolio import Block, Portfolio, mean_sum_of, read_portfolio
 from engine.checks import check_number
 from engine.errors import InputError, Serious
 from engine.losses import Layer
@@ -68,17 +70,14 @@ class Treaty:
                 raise InputError(
                     f"{quoted(block.name)} has {figure(block.lives)} lives, which reaches the population of "
                     f"{figure(self.population)}. Give the country's population in persons, or correct the lives.",
+                    row=block.first_row,
                     column="lives",
                     option="population",
                 )
 
-    @property
+    @cached_property
     def blocks(self) -> tuple[Block, ...]:
-        if self.max_per_life == math.inf:
-            return self._read.blocks
-        return tuple(
-            each.with_sums(np.minimum(each.sums, self.max_per_life), each.counts) for each in self._read.blocks
-        )
+        return self._read.capped(self.max_per_life).blocks
 
     @property
     def shares(self) -> Floats:
@@ -95,7 +94,7 @@ class Treaty:
 
     def _on_scale(self) -> list[str]:
         lives = sum(block.lives for block in self._read.blocks)
-        mean_sum = sum(block.total for block in self._read.blocks) / lives
+        mean_sum = mean_sum_of(self._read.blocks)
         if lives <= _MANY_LIVES or mean_sum <= 2 * max(map(top_of, self.layers)):
             return []
         return [
@@ -121,6 +120,7 @@ def _checked_layers(given: object) -> tuple[Layer, ...]:
     layers = tuple(given) if isinstance(given, Iterable) else (given,)
     if not layers or not all(isinstance(layer, Layer) for layer in layers):
         raise InputError("A treaty needs at least one layer, with its limit and its retention.", option="layers")
+    check_count(layers, MOST_LAYERS, "layers", "Split the treaty", option="layers")
     if any(math.isinf(layer.limit) for layer in layers):
         raise InputError("A layer of a per-event cover cannot be unlimited. Give it a limit.", option="layers")
     return layers

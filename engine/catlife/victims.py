@@ -5,9 +5,11 @@ binomial law, and d = 0 all or nothing.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 from scipy.optimize import elementwise
 
 from engine.arrays import Floats, Ints
@@ -17,8 +19,11 @@ from engine.checks import check_choice, check_number
 
 POLICY_TYPES = ("individual", "group")
 MOST_VICTIMS = 10_000_000
+_MOST_IN_SITES = 300_000
 # Beyond these bounds, d is 0 or infinite to the last digit.
 _LEAST_D, _MOST_D = 1e-60, 1e40
+_LOG_D_RANGE = (-40.0, 60.0)
+_SECANT_STEPS, _SETTLED = 10, 1e-12
 _TERMS_SUMMED = 16
 _COUNTS_AT_ONCE = 128
 
@@ -45,6 +50,8 @@ def insured_victims(victims: int, share: float, d: float, *, max_concentration: 
     victims = site = int(victims)
     if max_concentration is not None and max_concentration != math.inf:
         site = int(check_number(max_concentration, "max_concentration", minimum=1, label="The largest site"))
+    if site < victims:
+        check_number(victims, "victims", maximum=_MOST_IN_SITES, label="The number of victims, with sites,")
     sites, rest = divmod(victims, max(site, 1))
     law, doubled = (beta_binomial(np.array([size]), share, d, size) for size in (rest, min(site, victims)))
     while sites:  # direct convolution keeps the relative accuracy of small probabilities
@@ -74,19 +81,42 @@ def individual_d(sizes: Ints, sd_ratio: float) -> Floats:
 def group_d(sizes: Ints, share: float, all_hit: float) -> Floats:
     """The root of P(K = n)/P(K > 0) = `all_hit`, for all sizes at once. The ratio falls from 1 as d grows."""
 
-    def excess(log_d: Floats, n: Floats) -> Floats:
-        insured, others = np.exp(log_d) * share, np.exp(log_d) * (1 - share)
-        some = -np.expm1(log_rising_ratio(others, insured, n))
-        return np.asarray(log_rising_ratio(insured, others, n) - np.log(some) - math.log(all_hit))
+    def log_ratio(log_d: Floats, n: Floats) -> Floats:
+        parts = np.multiply.outer([share, 1 - share], np.exp(log_d))
+        everyone, nobody = log_rising_ratio(parts, parts[::-1], n)
+        return np.asarray(everyone - np.log(-np.expm1(nobody)))
 
-    d = np.full(len(sizes), np.inf)
-    n, ends = np.maximum(sizes, 1).astype(float), (-40.0, 60.0)
-    solvable = (sizes > 1) & (excess(np.full(len(n), ends[1]), n) < 0)
-    certain = solvable & (excess(np.full(len(n), ends[0]), n) <= 0) if all_hit < 1 else solvable
+    d, target = np.full(len(sizes), np.inf), math.log(all_hit)
+    n = np.maximum(sizes, 1).astype(float)
+    at_least_d, at_most_d = log_ratio(np.array(_LOG_D_RANGE)[:, None], n)
+    solvable = (sizes > 1) & (at_most_d < target)
+    certain = solvable & (at_least_d <= target) if all_hit < 1 else solvable
     d[certain] = 0.0
     if (between := solvable & ~certain).any():
-        d[between] = np.exp(elementwise.find_root(excess, ends, args=(n[between],), tolerances={"xatol": 1e-12}).x)
+        d[between] = np.exp(_log_d_at(target, log_ratio, n[between]))
     return d
+
+
+def _log_d_at(target: float, log_ratio: Callable[[Floats, Floats], Floats], n: Floats) -> Floats:
+    """At a small d, the log of the ratio is nearly -d (1 + 1/2 + ... + 1/(n - 1)).
+
+    From there a few secant steps, in logs, are ten times quicker than scipy's bracketing, which gets what they miss.
+    """
+    log_d, slope = np.log(-target / (special.digamma(n) + np.euler_gamma)), np.ones(len(n))
+    with np.errstate(all="ignore"):
+        miss = np.log(log_ratio(log_d, n) / target)
+        for _ in range(_SECANT_STEPS):
+            if (settled := np.abs(miss) < _SETTLED).all():
+                break
+            step = np.where(settled, 0, -miss / slope)
+            log_d, before = np.clip(log_d + step, *_LOG_D_RANGE), miss
+            miss = np.log(log_ratio(log_d, n) / target)
+            slope = (miss - before) / step
+    if (astray := ~(np.abs(miss) < _SETTLED)).any():
+        log_d[astray] = elementwise.find_root(
+            lambda x, n: log_ratio(x, n) - target, _LOG_D_RANGE, args=(n[astray],), tolerances={"xatol": 1e-12}
+        ).x
+    return np.asarray(log_d)
 
 
 def beta_binomial(sizes: Ints, share: ArrayLike, d: ArrayLike, most: int) -> Floats:

@@ -48,7 +48,7 @@ def _chosen_event(page: Page[CatLifeAnalysis]) -> OneEvent:
         help="To try here only: it changes no price (paramètre d).",
     )
     model = model if _D[d] is None else replace(model, d=_D[d], d_factor=1.0)
-    return OneEvent(treaty, model, block, int(min(_VICTIMS[size], treaty.population)), analysis.money)
+    return OneEvent(analysis, model, block, int(min(_VICTIMS[size], treaty.population)))
 
 
 def _laws(page: Page[CatLifeAnalysis]) -> None:

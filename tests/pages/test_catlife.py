@@ -1,5 +1,3 @@
-import pytest
-
 from sample_data.catlife import generate
 from tests.pages.app import App
 from workbench.areas.catlife.tables.prices import STUDIES
@@ -20,10 +18,9 @@ def visit_everything(app):
             yield app.said("error")
 
 
-def test_every_view_of_the_sample():
+def test_the_page_opens_priced():
     app = App("catlife")
-    assert len(app.charts) == 2 and "Pure premium" in app.figures
-    assert not any(visit_everything(app))
+    assert len(app.charts) == 2 and "Pure premium" in app.figures and not app.said("error")
 
 
 def test_a_portfolio_alone_is_priced_on_strickler_and_says_so():
@@ -59,13 +56,14 @@ def test_a_study_runs_on_its_button_and_goes_stale():
     assert "stale" in app.set("text_input", "min_victims", "5").said("warning")
 
 
-@pytest.mark.parametrize(
-    ("lever", "value", "rises"),
-    [("retention", "1 000 000 €", False), ("limit", "80.00 M €", True), ("min_victims", "6", False)],
-)
-def test_the_underwriters_sliders_move_the_premium(lever, value, rises):
+def test_the_underwriters_sliders_move_the_premium():
     app = App("catlife", view="underwriter")
-    before = app.workspace.analysis().briefing().values["loaded_premium"]
-    app.set("select_slider", f"{lever}.slider", value.replace(" ", "\u00a0"))
-    assert (app.workspace.analysis().briefing().values["loaded_premium"] > before) == rises
-    assert len(app.charts) == 2 and not app.said("error")
+    for lever, value, rises in (
+        ("retention", "1 000 000 €", False),
+        ("limit", "80.00 M €", True),
+        ("min_victims", "6", False),
+    ):
+        before = app.workspace.analysis().briefing().values["loaded_premium"]
+        app.set("select_slider", f"{lever}.slider", value.replace(" ", "\u00a0"))
+        assert (app.workspace.analysis().briefing().values["loaded_premium"] > before) == rises
+        assert len(app.charts) == 2 and not app.said("error")

@@ -53,19 +53,35 @@ def enumerated(victims, blocks, layer, minimum):
     )
 
 
+def schemes(count, seed=0):
+    """Unrounded sums, in one band or several, with all kinds of policy, cover and site."""
+    rng, rows = np.random.default_rng(seed), []
+    for scheme in range(count):
+        terms = {
+            "segment": f"Scheme {scheme}",
+            "policy_type": "group" if scheme % 4 else "individual",
+            "cover": "death" if scheme % 3 else "disability",
+            "max_concentration": rng.integers(3, 400) if scheme % 4 else None,
+        }
+        bands = 1 + scheme % 5
+        rows.append(lives(rng.integers(200, 4_000, bands), rng.lognormal(11.5, 0.6, bands).round(2), **terms))
+    return pd.concat(rows, ignore_index=True).astype({"max_concentration": float})
+
+
 def simulated(portfolio, population, deaths, disabled, minimum, draws, seed=0):
-    """The cost of one event, victim by victim."""
+    """The cost of one event: each block's victims, who they are, and their sums."""
     rng, cost = np.random.default_rng(seed), np.zeros(draws)
     hit = {"death": np.zeros((draws, deaths), bool), "disability": np.zeros((draws, disabled), bool)}
-    for (policy_type, cover), rows in portfolio.groupby(["policy_type", "cover"]):
+    for (*_, policy_type, cover), rows in portfolio.groupby(
+        [each for each in ("segment", "policy_type", "cover") if each in portfolio]
+    ):
         share, n = rows["lives"].sum() / population, hit[cover].shape[1]
-        site = int(rows["max_concentration"].iloc[0]) if policy_type == "group" else n
-        parts = []
+        site, count = int(rows["max_concentration"].iloc[0]) if policy_type == "group" else n, np.zeros(draws, int)
         for size in [site] * (n // site) + [n % site] * bool(n % site):
             d = min(concentration(size, share, policy_type=policy_type), 1e9)
-            parts.append(rng.random((draws, size)) < rng.beta(d * share, d * (1 - share), (draws, 1)))
-        insured = rng.permuted(np.hstack(parts), axis=1)
-        hit[cover] |= insured
-        bands = rng.multinomial(insured.sum(axis=1), (rows["lives"] / rows["lives"].sum()).to_numpy(float))
-        cost += bands @ rows["sum_insured"].to_numpy(float)
+            count += rng.binomial(size, rng.beta(d * share, d * (1 - share), draws))
+        some = np.flatnonzero(count)
+        hit[cover][some] |= rng.permuted(np.arange(n) < count[some, None], axis=1)
+        bands = rng.multinomial(count[some], (rows["lives"] / rows["lives"].sum()).to_numpy(float))
+        cost[some] += bands @ rows["sum_insured"].to_numpy(float)
     return cost * (sum(each.sum(axis=1) for each in hit.values()) >= minimum)

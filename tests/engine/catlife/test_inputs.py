@@ -99,7 +99,7 @@ def test_a_bad_catalogue_is_refused_by_row_and_column(column, value, words):
     ("call", "words"),
     [
         (lambda: Treaty(lives(0, 5), LOW, 100), "no lives"),
-        (lambda: Treaty(lives(100, 5), LOW, 100), "reaches the population"),
+        (lambda: Treaty(lives(100, 5), LOW, 100), "row 2, .* reaches the population"),
         (lambda: Treaty(lives(9, 5, segment="a", policy_type="group").iloc[:0], LOW, 100), "no rows"),
         (lambda: Treaty(lives([9, 9], 5, segment="a", policy_type=["group", None]), LOW, 100), "policy type"),
         (lambda: reference(min_victims=0), "Minimum victims"),

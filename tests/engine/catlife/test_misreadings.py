@@ -1,5 +1,7 @@
 """Inputs that could give a plausible wrong price without a word."""
 
+import io
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -9,6 +11,7 @@ from engine.catlife import Treaty, accumulate, build_catalogue, price, strickler
 from engine.catlife.book_table import read_treaties
 from engine.catlife.portfolio import read_portfolio
 from engine.losses import Layer
+from engine.tables import read_table
 from tests.engine.catlife.books import lives
 from tests.engine.catlife.test_inputs import uploaded
 
@@ -76,6 +79,31 @@ def test_a_column_of_reinstatements(cells, expected, words):
     [treaty] = read_treaties(uploaded(text.format(*cells), "treaties"), lives([10], [100], name="A"))
     assert [layer.reinstatements for layer in treaty.layers] == expected
     assert words in serious(treaty.warnings) and bool(words) == bool(serious(treaty.warnings))
+
+
+def workbook(reinstatements, **columns):
+    rows = pd.DataFrame({"name": "A", "population": 1e6, "retention": [100, 200], "limit": 100})
+    rows.assign(reinstatements=reinstatements, **columns).to_excel(file := io.BytesIO(), index=False)
+    return read_treaties(read_table(file.getvalue()), lives([10], [100], name="A"))[0]
+
+
+def test_a_workbooks_bare_reinstatements_may_be_percentages_unless_they_have_their_rate():
+    assert "row 3 of the treaties are read as a count" in serious(workbook([1, 2]).warnings)
+    rated = workbook([2, 1], reinstatement_rate=[0.5, 0])
+    assert [layer.reinstatements for layer in rated.layers] == [(0.5, 0.5), (0,)] and not rated.warnings
+    with pytest.raises(InputError, match="needs a bare number"):
+        workbook(["1 at 100%", "none"], reinstatement_rate=0.5)
+
+
+def test_events_without_a_country_strike_all_of_a_books_countries_with_a_warning():
+    book = [Treaty(lives([1e5], [1e5]), [Layer(1e6, 1e5)], 1e6, country=each) for each in ("FRA", "BEL")]
+    assert "strikes BEL and FRA at once" in serious(accumulate(ACCIDENTS[:9], book, n_sims=2_000).warnings)
+
+
+def test_an_option_of_another_method_is_pointed_out():
+    treaty = Treaty(lives([1e5], [1e5]), [Layer(1e6, 1e5)], 1e6)
+    assert '"tolerance" belongs to the panjer method' in price(ACCIDENTS[:9], treaty, tolerance=0.9).warnings[0]
+    assert not price(ACCIDENTS[:9], treaty, method="panjer", tolerance=0.9).warnings
 
 
 def test_events_do_not_vanish_on_the_spelling_of_a_country():

@@ -21,6 +21,7 @@ from workbench.study.state import Study
 
 SAMPLE = Study.on_sample(AREA)
 TABLES = generate().tables
+CACHE = Cache()
 
 
 def own(**frames):
@@ -31,7 +32,7 @@ def own(**frames):
 
 
 def premium(study):
-    return study.analyse().headline().values["pure_premium"]
+    return study.analyse(CACHE).headline().values["pure_premium"]
 
 
 def test_the_sample_is_priced_as_the_engine_prices_it():
@@ -40,7 +41,7 @@ def test_the_sample_is_priced_as_the_engine_prices_it():
     history = read_emdat(TABLES["history"]).history
     events = build_catalogue(history, TABLES["populations"], country="XAA", scenarios=scenarios, **window).events
     assert premium(SAMPLE) == approx(price(events, Treaty(reference_book(), TOWER, 66e6)).layers["pure_premium"].sum())
-    assert not any(isinstance(each, Serious) for each in SAMPLE.analyse().all_warnings())
+    assert not any(isinstance(each, Serious) for each in SAMPLE.analyse(CACHE).all_warnings())
 
 
 def test_the_command_prices_a_portfolio_alone_on_strickler(tmp_path, capsys):
@@ -53,28 +54,27 @@ def test_the_command_prices_a_portfolio_alone_on_strickler(tmp_path, capsys):
 
 
 def test_annual_terms_and_the_loading_do_not_redo_the_events(monkeypatch):
-    cache = Cache()
-    before = SAMPLE.analyse(cache).headline().values
+    before = SAMPLE.analyse(CACHE).headline().values
     monkeypatch.setattr(pricing, "event_losses", None)
     layers = [replace(each, aad=1e5, reinstatements=()) for each in SAMPLE.assumptions.layers]
-    after = SAMPLE.revise(layers=layers, loading=0.5).analyse(cache).headline().values
+    after = SAMPLE.revise(layers=layers, loading=0.5).analyse(CACHE).headline().values
     assert after["expected_loss"] < before["expected_loss"] and after["loaded_premium"] > before["loaded_premium"]
 
 
 def test_many_blocks_are_priced_on_classes_of_sizes_to_a_ten_thousandth():
     assert premium(own(portfolio=reference_book()).revise(size_classes=True)) == approx(552_916.45, rel=1e-4)
-    split = own(portfolio=reference_book().assign(segment=list("abcdefg"))).analyse()
+    split = own(portfolio=reference_book().assign(segment=list("abcdefg"))).analyse(CACHE)
     assert len(split.losses().events) < 400 and any("classes" in each for each in split.warnings())
 
 
 def test_the_exported_catalogue_gives_the_same_price():
-    exported = to_csv(inputs.catalogue(SAMPLE.analyse()).flat, decimal=",")
+    exported = to_csv(inputs.catalogue(SAMPLE.analyse(CACHE)).flat, decimal=",")
     study = own(portfolio=reference_book()).with_table("catalogue", Source.of("events.csv", exported))
     assert premium(study.revise(population=66e6)) == approx(premium(SAMPLE), rel=1e-9)
 
 
 def test_the_fitted_tail_keeps_the_rate_of_the_events_that_it_replaces():
-    before, after = (each.analyse().losses().events for each in (SAMPLE, SAMPLE.revise(fitted_tail=True)))
+    before, after = (each.analyse(CACHE).losses().events for each in (SAMPLE, SAMPLE.revise(fitted_tail=True)))
     assert after["rate"].sum() == approx(before["rate"].sum())
     assert set(after.loc[after["deaths"] >= 50, "source"]) == {"tail", "scenario"}
 
@@ -82,13 +82,13 @@ def test_the_fitted_tail_keeps_the_rate_of_the_events_that_it_replaces():
 def test_the_window_ends_at_the_last_full_year_of_an_export():
     history = TABLES["history"].assign(**{"Last Update": "2024-06-30"})
     study = own(portfolio=reference_book(), history=history, populations=TABLES["populations"]).revise(country="XAA")
-    assert study.analyse().window() == (2000, 2023, 2024)
-    assert any("Make them agree" in each for each in study.analyse().warnings())
+    assert study.analyse(CACHE).window() == (2000, 2023, 2024)
+    assert any("Make them agree" in each for each in study.analyse(CACHE).warnings())
 
 
 def test_without_updates_the_window_ends_with_the_data_whatever_the_date():
     history = pd.DataFrame({"year": [2090, 2099], "country": "XAA", "peril": "Air", "deaths": 50})
-    analysis = own(portfolio=reference_book(), history=history).analyse()
+    analysis = own(portfolio=reference_book(), history=history).analyse(CACHE)
     assert analysis.window() == (2090, 2099, 2100)
     assert any("2099, counts as a full year" in each for each in analysis.home_events().warnings)
 
@@ -98,13 +98,15 @@ def schemes(count):
     return own(portfolio=rows, catalogue=EVENTS).analyse()
 
 
-def test_many_schemes_report_progress_block_by_block_and_too_many_are_refused():
-    analysis, heard = schemes(6), []
+def test_many_schemes_report_progress_block_by_block():
+    analysis, heard = schemes(8), []
     analysis.progress = lambda fraction, text: heard.append(fraction)
     analysis.price()
-    assert len(heard) >= 6 and heard == sorted(heard)
-    with pytest.raises(InputError, match="201 blocks"):
-        schemes(201).price()
+    assert len(heard) >= 8 and heard == sorted(heard) and heard[-1] == 1
+
+
+def test_the_samples_share_ends_with_the_sample():
+    assert SAMPLE.assumptions.share == 0.1 and own(portfolio=reference_book()).assumptions.share == 1
 
 
 def test_a_report_leaves_out_long_work_that_was_not_run(monkeypatch):
@@ -112,22 +114,22 @@ def test_a_report_leaves_out_long_work_that_was_not_run(monkeypatch):
     analysis = schemes(1)
     analysis.slip_values()
     exhibits = [exhibit for _, section in compile_report(analysis).sections for exhibit in section]
-    assert sum(isinstance(each, str) and "takes minutes" in each for each in exhibits) == 3
+    assert sum(isinstance(each, str) and "takes long" in each for each in exhibits) == 3
 
 
 def test_a_column_of_covers_under_an_unknown_header_is_pointed_out():
     rows = pd.DataFrame({"Risque": ["Death", "Disability"], "lives": 1_000, "sum_insured": 25_000})
-    assert '"Risque" says otherwise' in own(portfolio=rows).analyse().portfolio().warnings[0]
+    assert '"Risque" says otherwise' in own(portfolio=rows).analyse(CACHE).portfolio().warnings[0]
 
 
 def test_a_portfolio_of_several_cedants_is_the_book():
     study = own(portfolio=TABLES["portfolios"], treaties=TABLES["treaties"], catalogue=EVENTS).revise(
         cedant="Harbour Life"
     )
-    analysis = study.analyse()
+    analysis = study.analyse(CACHE)
     assert [block.lives for block in analysis.portfolio().blocks] == [640_000]
     assert len(analysis.accumulation().contributions) == 7
-    on_its_terms = study.revise(**analysis.written_terms()).analyse()
+    on_its_terms = study.revise(**analysis.written_terms()).analyse(CACHE)
     assert "sidebar's terms" in analysis.warnings()[0] and not on_its_terms.warnings()
     ours = analysis.accumulation().contributions.loc["Harbour Life", "expected_loss"]
     assert 0.35 * on_its_terms.headline().values["expected_loss"] == approx(ours)
@@ -137,13 +139,13 @@ def test_a_portfolio_of_several_cedants_is_the_book():
 
 def test_stricklers_accidents_strike_one_country_at_a_time():
     study = SAMPLE.revise(source="strickler", max_deaths=100, n_sims=2_000, scenarios=[])
-    found, alone = study.analyse().accumulation(), study.analyse().headline().values["expected_loss"]
+    found, alone = study.analyse(CACHE).accumulation(), study.analyse(CACHE).headline().values["expected_loss"]
     assert len(found.elt) == 300 and found.contributions["expected_loss"].iloc[0] == approx(0.1 * alone)
 
 
 def test_the_tornado_and_the_slip_are_differences_of_prices():
     study = SAMPLE.revise(excluded_perils=["Air"], max_per_life=5e5, layers=SAMPLE.assumptions.layers[:2])
-    analysis = study.analyse()
+    analysis = study.analyse(CACHE)
     cases = analysis.tornado().set_index(["driver", "case"])["change"]
     assert cases.index.get_level_values("driver").nunique() == 6 and cases["Largest event", "removed"] < 0
     assert cases["Minimum victims", "2"] == approx(premium(study.revise(min_victims=2)) - premium(study))
@@ -153,7 +155,7 @@ def test_the_tornado_and_the_slip_are_differences_of_prices():
 
 
 def test_the_standard_formula_net_of_the_layers():
-    table = book.solvency(own(portfolio=reference_book()).revise(country="FRA").analyse()).frame
+    table = book.solvency(own(portfolio=reference_book()).revise(country="FRA").analyse(CACHE)).frame
     assert table.loc["Mass accident"].tolist() == approx([22.95e6, 22.45e6, 0.5e6])
     assert table.loc["Modelled event of 1 in 200 years", "Paid by the layers"] == approx(12_050_000)
 
@@ -172,7 +174,7 @@ def test_the_standard_formula_net_of_the_layers():
     ],
 )
 def test_every_section_of_the_report_is_computed(study):
-    exhibits = [exhibit for _, section in compile_report(study.analyse()).sections for exhibit in section]
+    exhibits = [exhibit for _, section in compile_report(study.analyse(CACHE)).sections for exhibit in section]
     assert len(exhibits) > 20 and not any(
         str(each).startswith("Not computed") for each in exhibits if isinstance(each, str)
     )

@@ -11,6 +11,7 @@ import pandas as pd
 from engine.arrays import Floats, divide
 from engine.catlife.drivers import event_contributions, loss_by
 from engine.catlife.inputs import country_code
+from engine.catlife.model import OPTIONS_OF
 from engine.errors import InputError, Serious
 from engine.prose import quoted
 from workbench.areas.catlife.assumptions import METHODS
@@ -18,6 +19,7 @@ from workbench.areas.catlife.assumptions.events import SOURCES
 from workbench.areas.catlife.book import BookStages
 from workbench.exhibits import Figure, Headline, Table
 from workbench.formats import COUNT, DECIMAL, RATE, Format
+from workbench.study.stages import stage
 
 YEARS = Format(1)
 SHARE = Format(0, percent=True)
@@ -32,14 +34,15 @@ _OF_HISTORY = {
     "indicators",
     "fitted_tail",
 }
-_OF_METHOD = {"last": "quantile", "subdivide": "quantile", "tolerance": "panjer", "aggregation_tolerance": "panjer"}
+_OF_METHOD = {name: method for method, names in OPTIONS_OF.items() for name in names}
 _DOMINANT_EVENT = 0.25
 
 
 class CatLifeAnalysis(BookStages):
+    @stage
     def headline(self) -> Headline:
         layers, money = self.price().layers, self.money
-        total, benchmark = layers.sum(), self.strickler(self.bounds())[0]
+        total, benchmark = layers.sum(), self.strickler()
         figures = [
             Figure(
                 "pure_premium",
@@ -215,6 +218,7 @@ class CatLifeAnalysis(BookStages):
         text = "For all layers at 100%, with the loading for risk and before expenses (prime chargée)."
         return Figure("loaded_premium", label, self.price().layers["loaded_premium"].sum(), self.money, text)
 
+    @stage
     def _main_driver(self) -> str:
         losses = self.losses()
         total = losses.expected.sum()

@@ -10,7 +10,6 @@ import pandas as pd
 from engine.catlife.accumulation import Accumulation, accumulate_book, scenario_losses
 from engine.catlife.book_table import read_treaties
 from engine.catlife.events import Catalogue
-from engine.catlife.portfolio import Portfolio
 from engine.catlife.solvency import StandardFormula, standard_formula
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError, Serious
@@ -98,7 +97,3 @@ class BookStages(PricingStages, ABC):
     @stage
     def solvency(self) -> StandardFormula:
         return standard_formula(self.portfolio(), country=self.country(), ratio=self.assumptions.ratio)
-
-    def ceded_portfolio(self) -> Portfolio:
-        """With each sum cut to what the slip counts."""
-        return Portfolio(self.treaty().blocks)

@@ -80,6 +80,7 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
         first = EMDAT_FIRST_YEAR if self.is_emdat() and last >= EMDAT_FIRST_YEAR else int(years.min())
         return chosen.first_year or first, chosen.last_year or last, chosen.pricing_year or last + 1
 
+    @stage
     def countries(self) -> list[str]:
         """Those that the events tell apart."""
         if self.event_source() == "catalogue":

@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
+from engine.catlife.book_table import folded_names
 from engine.catlife.experience import ConcentrationFit, fit_concentration
-from engine.catlife.grids import tower_grids
 from engine.catlife.inputs import canonical
-from engine.catlife.model import Model
+from engine.catlife.model import OPTIONS_OF, Model
+from engine.catlife.one_event import cost_law
 from engine.catlife.portfolio import Portfolio, overlooked_labels, portfolio_of
 from engine.catlife.pricing import EventLosses, Price, annual_price, event_losses
-from engine.catlife.strickler import benchmark
+from engine.catlife.strickler import Benchmark
 from engine.catlife.studies import Setting, run_study
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError
@@ -32,11 +33,10 @@ from workbench.formats import COUNT, plain_number, plain_percent
 from workbench.study.stages import stage, stage_keeping
 
 Bounds = tuple[tuple[float, float], ...]
-# Event sizes times blocks times cells: up to here a dozen prices take about a second.
-_QUICK_WORK = 2_000_000
-# Beyond this they take minutes, too long for a report, which has no progress bar.
-_LONG_WORK = 60_000_000
-MOST_BLOCKS = 200
+# In the engine's units of work: up to here a dozen prices take about a second.
+_QUICK_WORK = 4_000_000
+# Beyond this, work is too long for a report, which has no progress bar.
+_LONG_WORK = 400_000_000
 _RETENTION_FACTORS = (0.5, 0.75, 1, 1.25, 1.5, 2)
 _D_FACTORS = (0.01, 0.1, 1, 10, 100)
 
@@ -63,7 +63,7 @@ class PricingStages(EventStages, ABC):
     def portfolio(self) -> Portfolio:
         rows = canonical(self.table("portfolio"), "portfolio")
         if (cedant := self.cedant()) is not None:
-            rows = rows[rows["name"].map(fold, na_action="ignore") == fold(cedant)]
+            rows = rows[folded_names(rows) == fold(cedant)]
         read, names = portfolio_of(rows, "portfolio"), rows["name"].nunique()
         read = replace(read, warnings=(*overlooked_labels(self.raw("portfolio"), rows), *read.warnings))
         if cedant is None and 1 < names < len(rows):
@@ -92,7 +92,7 @@ class PricingStages(EventStages, ABC):
 
     def model(self, method: str = "exact") -> Model:
         names = ["sd_ratio", "all_hit", "disability_ratio", "d", "d_factor", "group_double_count"]
-        names += {"quantile": ["last", "subdivide"], "panjer": ["tolerance", "aggregation_tolerance"]}.get(method, [])
+        names += OPTIONS_OF.get(method, ())
         return Model(method=method, **{name: getattr(self.assumptions, name) for name in names})
 
     def losses(self) -> EventLosses:
@@ -102,11 +102,6 @@ class PricingStages(EventStages, ABC):
     def losses_by(self, method: str, bounds: Bounds) -> tuple[EventLosses, float]:
         """With the seconds that it took."""
         treaty, catalogue = self.treaty(bounds), self.home_events().catalogue
-        if len(treaty.blocks) > MOST_BLOCKS:
-            raise InputError(
-                f"The portfolio has {COUNT(len(treaty.blocks))} blocks, one for each segment and cover, and at most "
-                f"{MOST_BLOCKS} can be priced. Give schemes with a like largest site one segment."
-            )
         if self.event_source() == "catalogue":
             self.own_catalogue().seen_by(treaty)  # its refusals cite the file's own rows
         start = time.perf_counter()
@@ -118,23 +113,26 @@ class PricingStages(EventStages, ABC):
         return annual_price(self.losses(), self.layers(), self.assumptions.loading)
 
     @stage
-    def strickler(self, bounds: Bounds) -> tuple[Floats, float]:
-        """By layer, with the seconds that it took."""
-        treaty, start = self.treaty(bounds), time.perf_counter()
-        return benchmark(treaty, self.accidents(treaty.population)), time.perf_counter() - start
+    def benchmark(self) -> tuple[Benchmark, float]:
+        """With the seconds that it took."""
+        population, start = self.assumptions.population, time.perf_counter()
+        found = Benchmark.of(self.ceded_portfolio().blocks, population, self.accidents(population))
+        return found, time.perf_counter() - start
+
+    def strickler(self) -> Floats:
+        return self.benchmark()[0].expected([Layer(*each) for each in self.bounds()], self.assumptions.min_victims)
+
+    def ceded_portfolio(self) -> Portfolio:
+        """With each sum cut to what the slip counts."""
+        return self.portfolio().capped(self.assumptions.max_per_life)
 
     def is_quick(self) -> bool:
         """Whether work that prices the treaty many times can do without a button."""
-        return self._work() <= _QUICK_WORK
+        return self.losses().work <= _QUICK_WORK
 
-    def is_long(self) -> bool:
-        """Whether such work takes minutes."""
-        return self._work() > _LONG_WORK
-
-    def _work(self) -> int:
-        treaty, events = self.treaty(), self.losses().events
-        cells = sum(grid.cells for grid in tower_grids(treaty.blocks, treaty.layers))
-        return int(events["deaths"].nunique() * len(treaty.blocks) * cells)
+    def is_long(self, prices: int) -> bool:
+        """Whether so many prices take over a quarter of a minute."""
+        return prices * self.losses().work > _LONG_WORK
 
     @stage
     def comparison(self) -> pd.DataFrame:
@@ -143,9 +141,8 @@ class PricingStages(EventStages, ABC):
         for method in self._reporting(list(METHODS), "Pricing by each method"):
             losses, seconds = self.losses_by(method, self.bounds())
             rows[METHODS[method]] = [*losses.expected, seconds]
-        expected, seconds = self.strickler(self.bounds())
-        rows["Strickler"] = [*expected, seconds]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=[*range(len(expected)), "seconds"])
+        rows["Strickler"] = [*self.strickler(), self.benchmark()[1]]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=[*range(len(self.bounds())), "seconds"])
 
     @stage
     def thesis_study(self, name: str) -> pd.DataFrame:
@@ -190,6 +187,10 @@ class PricingStages(EventStages, ABC):
         terms = self._reporting(list(without), "Pricing without each term")
         saved = {term: self._premiums(**without[term]) - self._premiums() for term in terms}
         return pd.DataFrame.from_dict(saved, orient="index", columns=list(range(len(chosen.layers))))
+
+    @stage
+    def event_cost(self, model: Model, deaths: int) -> pd.Series:
+        return cost_law(self.treaty(self.bounds()), model, deaths)
 
     @stage
     def experience(self) -> ConcentrationFit:

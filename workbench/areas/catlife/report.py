@@ -10,7 +10,9 @@ from workbench.areas.catlife.charts import prices as price_charts
 from workbench.areas.catlife.tables import book, inputs, prices
 from workbench.exhibits import Exhibit, Section
 
-_NOT_RUN = "{} is left out: it takes minutes on this portfolio. Run it in the {} tab, and it joins the report."
+# About how many prices each long stage is worth.
+_PRICES = {"tornado": 12, "slip_values": 2, "comparison": 4, "accumulation": 2}
+_NOT_RUN = "{} is left out: it takes long on this portfolio. Run it in the {} tab, and it joins the report."
 
 
 def sections(analysis: CatLifeAnalysis) -> list[Section]:
@@ -28,7 +30,7 @@ def sections(analysis: CatLifeAnalysis) -> list[Section]:
 
 
 def _affordable(analysis: CatLifeAnalysis, stage: Callable[[], object]) -> bool:
-    return not analysis.is_long() or analysis.is_ready(stage)
+    return not analysis.is_long(_PRICES[stage.__name__]) or analysis.is_ready(stage)
 
 
 def _price(analysis: CatLifeAnalysis) -> Iterator[Exhibit]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from engine.catlife.portfolio import mean_sum_of
 from workbench.areas.catlife.analysis import CatLifeAnalysis
 from workbench.areas.catlife.charts.prices import event_periods, premiums
 from workbench.formats import plain_number
@@ -16,8 +17,7 @@ _CLUSTERING = {100: "Much less", 10: "Less", 1: "As assumed", 0.1: "More", 0.01:
 
 
 def levers(analysis: CatLifeAnalysis) -> list[Lever]:
-    chosen, money, blocks = analysis.assumptions, analysis.money, analysis.portfolio().blocks
-    mean_sum = sum(block.total for block in blocks) / sum(block.lives for block in blocks)
+    chosen, money, mean_sum = analysis.assumptions, analysis.money, mean_sum_of(analysis.portfolio().blocks)
     lowest = min(each.retention for each in chosen.layers)
     highest = int(np.argmax([each.retention for each in chosen.layers]))
 

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from engine.catlife.accumulation import MOST_YEARS, RETURN_PERIODS
+from engine.catlife.accumulation import RETURN_PERIODS
+from engine.catlife.limits import MOST_YEARS
 from engine.catlife.model import Method
 from engine.errors import InputError
 from workbench.areas.catlife.assumptions.events import EventChoices
@@ -69,6 +70,7 @@ class CatLifeAssumptions(EventChoices, TreatyChoices):
             percent=True,
             minimum=0,
             maximum=1,
+            of_data=True,
         ),
     )
     return_periods: tuple[float, ...] = assumption(

@@ -11,13 +11,13 @@ from engine.catlife.experience import DROP_95, ConcentrationFit
 from engine.catlife.grids import top_of
 from engine.catlife.model import Model
 from engine.catlife.portfolio import Block
-from engine.catlife.treaty import Treaty
 from engine.prose import counted, listed
+from workbench.areas.catlife.analysis import CatLifeAnalysis
 from workbench.areas.catlife.charts.common import amount_axis, chance_axis, layer_shades, log_axis
 from workbench.charts.figures import heat_map
 from workbench.charts.theme import BLUE, GREY, INK, ORANGE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import bars, line, rule, thinned
-from workbench.formats import COUNT, DECIMAL, RATE, Money, amounts, plain_percent
+from workbench.formats import COUNT, DECIMAL, RATE, amounts, plain_percent
 
 _LEAST_CHANCE = 1e-6
 _PARTS_DRAWN = 12
@@ -31,22 +31,25 @@ def d_words(d: float) -> str:
 class OneEvent:
     """An event of `victims`, seen by one block of a treaty."""
 
-    treaty: Treaty
+    analysis: CatLifeAnalysis
     model: Model
     block: Block
     victims: int
-    money: Money
+
+    @property
+    def population(self) -> float:
+        return self.analysis.assumptions.population
 
     @property
     def share(self) -> float:
-        return self.block.lives / self.treaty.population
+        return self.block.lives / self.population
 
     @property
     def parts(self) -> pd.DataFrame:
-        return one_event.sub_events(self.block, self.treaty.population, self.model, self.victims)
+        return one_event.sub_events(self.block, self.population, self.model, self.victims)
 
     def sentence(self) -> str:
-        law = one_event.count_law(self.block, self.treaty.population, self.model, self.victims)
+        law = one_event.count_law(self.block, self.population, self.model, self.victims)
         parts = self.parts
         split = listed(
             f"{COUNT(row.number)} of {counted(row.victims, 'victim')} (d = {d_words(row.d)})"
@@ -76,7 +79,7 @@ class OneEvent:
     def count_chart(self) -> go.Figure:
         laws = {
             "With concentration": (
-                one_event.count_law(self.block, self.treaty.population, self.model, self.victims),
+                one_event.count_law(self.block, self.population, self.model, self.victims),
                 BLUE,
             ),
             "Independent lives (binomial)": (insured_victims(self.victims, self.share, np.inf), ORANGE),
@@ -103,21 +106,21 @@ class OneEvent:
         return chart(title, traces, label_axis("Part: at most one site"), axis("Victims"))
 
     def cost_chart(self) -> go.Figure:
-        law = one_event.cost_law(self.treaty, self.model, self.victims)
+        law = self.analysis.event_cost(self.model, self.victims)
         reaching = law[::-1].cumsum()[::-1].iloc[1:]
         reaching = reaching[reaching > _LEAST_CHANCE / 10]
         reaching = reaching.iloc[thinned(reaching.index, 2_000)]
         trace = line(reaching.index, reaching, colour=INK)
         trace["line"]["shape"] = "vh"
-        top = max(map(top_of, self.treaty.layers))
-        x = amount_axis(self.money.label("Cost to the cedant, all blocks"), top / 500, top)
+        top = max(map(top_of, self.analysis.layers()))
+        x = amount_axis(self.analysis.money.label("Cost to the cedant, all blocks"), top / 500, top)
         title = f"How far {COUNT(self.victims)} deaths reach into the layers (shaded)"
         return chart(
             title,
             [trace],
             x,
             chance_axis("Chance of at least this cost"),
-            shapes=layer_shades(self.treaty.layers, top / 1000),
+            shapes=layer_shades(self.analysis.layers(), top / 1000),
         )
 
     def quantile_chart(self, last: float) -> go.Figure:

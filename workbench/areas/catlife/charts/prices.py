@@ -43,7 +43,7 @@ def premiums(analysis: CatLifeAnalysis) -> go.Figure:
 def event_periods(analysis: CatLifeAnalysis) -> go.Figure:
     layers, traces = analysis.layers(), []
     for position, (layer, events) in enumerate(zip(layers, analysis.losses().layers, strict=True)):
-        reaching = np.cumsum(events.rates[::-1])[::-1]
+        reaching = events.reaching
         kept = np.flatnonzero(reaching > 1e-6)
         kept = kept[thinned(kept, 400)]
         traces.append(

@@ -137,6 +137,6 @@ def _modelled_recovery(analysis: CatLifeAnalysis) -> float:
     """Every layer's part rises with the event's cost, so their quantiles add up."""
     total = 0.0
     for events, layer in zip(analysis.losses().layers, analysis.layers(), strict=True):
-        reached = -np.expm1(-np.cumsum(events.rates[::-1])[::-1]) > 1 / CAPITAL_PERIOD
+        reached = -np.expm1(-events.reaching) > 1 / CAPITAL_PERIOD
         total += float(layer.per_year(events.amounts[reached].max(initial=0)))
     return total
