@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.xl.parts import XlPage, factor_row, pair, views_of_a_layer
+from pages.xl.parts import XlPage, factor_row, stacked, views_of_a_layer
 from workbench.areas.xl.exhibits import burning
 from workbench.ui import controls
 from workbench.ui.display import show, show_warnings, side_by_side
@@ -40,5 +40,5 @@ def _triangle(page: XlPage) -> None:
     if analysis.listing().plain:
         caption("A plain list has no link ratios: Mack's error and the bootstrap need a listing with valuations.")
     else:
-        pair(page, burning.mack_table, burning.bootstrap)
+        stacked(page, burning.mack_table, burning.bootstrap)
     show(page, burning.triangle(analysis))

@@ -36,7 +36,7 @@ def _options(page: XlPage) -> None:
 def _estimates(page: XlPage) -> None:
     _options(page)
     for column, (method, found) in zip(st.columns(4), inflation.estimates(page.analysis).items(), strict=True):
-        with column, st.container(border=True):
+        with column, st.container(border=True, height="stretch"):
             _card(page, method, found)
     method = page.analysis.assumptions.inflation_method
     show_warnings(page, page.analysis.inflation_estimate(method).warnings)
@@ -48,8 +48,8 @@ def _card(page: XlPage, method: str, found: InflationEstimate | str) -> None:
     if isinstance(found, str):
         caption(f"{ESTIMATORS[method]}. {found}")
         return
-    st.markdown(f"{ESTIMATORS[method]}: **{PERCENT(found.rate)}**")
-    caption(f"95% interval: {PERCENT(found.lower)} to {PERCENT(found.upper)}")
+    interval = f"95%: {PERCENT(found.lower)} to {PERCENT(found.upper)}"
+    st.markdown(f"{ESTIMATORS[method]}  \n**{PERCENT(found.rate)}** :gray[({interval})]")
     rate = round(found.rate, 4)
     controls.button(page, f"use.{method}", "Use this rate", lambda study: study.revise(inflation=rate))
 
@@ -72,6 +72,8 @@ def _pairs(page: XlPage) -> None:
         year = controls.view_choice(page, "pair", "Pair to look at", names, as_list=True, width=200)
         label = "Leave this pair out" if accepted[year] else "Accept this pair"
         controls.button(page, "flip_pair", label, lambda study: flip(study, year))
+        if any(accepted.values()):
+            caption(f"The accepted pairs give {PERCENT(analysis.inflation_estimate('quantile').rate)} a year.")
     side_by_side(page, shift_charts(analysis, pairs[year], str(year), str(year + 1)))
     show(page, inflation.pairs_table(analysis))
 

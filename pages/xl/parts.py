@@ -55,6 +55,13 @@ def pair(page: XlPage, *builders: Callable[[XlAnalysis], Exhibit]) -> None:
             show(page, build(page.analysis))
 
 
+def stacked(page: XlPage, *builders: Callable[[XlAnalysis], Exhibit]) -> None:
+    """One under the other, likewise."""
+    for build in builders:
+        with guard(page):
+            show(page, build(page.analysis))
+
+
 def factor_row(page: XlPage, name: str, factors: Sequence[float], columns: int) -> None:
     """Age-to-age factors to type or paste. Any edit makes the whole row the assumption; a blank is 1."""
     headers = [f"{age}–{age + 1}" for age in range(1, max(columns, len(factors)) + 1)]

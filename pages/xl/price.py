@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from engine.tables import Field
-from pages.xl.parts import XlPage, pair, row_of_controls, views_of_a_layer
+from pages.xl.parts import XlPage, pair, row_of_controls, stacked, views_of_a_layer
 from workbench.areas.xl.assumptions import Override
 from workbench.areas.xl.exhibits import price
 from workbench.study.state import Study
 from workbench.ui.display import show
 from workbench.ui.grid import grid
-from workbench.ui.refusals import guard
 from workbench.ui.text import caption
 
 _RATE, _COMMENT = "Your loss rate (%)", "Comment"
@@ -26,9 +25,8 @@ def _methods(page: XlPage) -> None:
 
 
 def _selection(page: XlPage) -> None:
-    row_of_controls(page, "model", "uncertainty", "alpha", "frequency", "frequency_amount")
-    with guard(page):
-        show(page, price.selection_table(page.analysis))
+    row_of_controls(page, "model", "uncertainty", "alpha", "frequency", "frequency_amount", width=172)
+    stacked(page, price.selection_table)
     _overrides(page)
 
 
@@ -60,6 +58,4 @@ def _premium(page: XlPage) -> None:
 
 
 def _distribution(page: XlPage) -> None:
-    for build in (price.exceedance, price.risk_table, price.programme_table):
-        with guard(page):
-            show(page, build(page.analysis))
+    stacked(page, price.exceedance, price.risk_table, price.programme_table)

@@ -99,12 +99,12 @@ def _pattern(page: XlPage) -> None:
 def _annuities(page: XlPage) -> None:
     row_of_controls(page, "commute", "commutation_rate", "revaluation")
     if page.analysis.has("annuities"):
-        show(page, programme.annuities(page.analysis))
+        show(page, programme.annuities_sentence(page.analysis), programme.annuities(page.analysis))
     else:
         say("There is no table of annuities. Add one in the Data tab, with a mortality table if not TD 88-90.")
 
 
 def _loadings(page: XlPage) -> None:
-    row_of_controls(page, "risk", "expenses", "brokerage", "profit", "discount_yield", "discount_factor", width=150)
+    row_of_controls(page, "risk", "expenses", "brokerage", "profit", "discount_yield", "discount_factor", width=140)
     say(f"Expected losses are multiplied by a discount factor of {FACTOR(page.analysis.loadings().discount_factor)}.")
     _pattern(page)

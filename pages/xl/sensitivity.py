@@ -22,9 +22,9 @@ def _surface(page: XlPage) -> None:
     analysis, layer = page.analysis, page.analysis.layer()
     with st.container(horizontal=True):
         names = {method: METHODS[method] for method in PRICED}
-        method = controls.view_choice(page, "surface_method", "Priced by", names, as_list=True, width=200)
+        method = controls.view_choice(page, "surface_method", "Priced by", names, as_list=True, width=190)
         for name in ("surface_from", "surface_to", "surface_low_inflation", "surface_high_inflation"):
-            controls.control(page, name, width=185)
+            controls.control(page, name, width=168)
     if method == "burning_cost" and analysis.experience().ultimates.size <= _LIVE_CLAIMS:
         surface = analysis.surface(layer, method)
     else:

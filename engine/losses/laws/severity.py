@@ -16,6 +16,8 @@ from engine.losses.inputs import Values, as_numbers, check_bound, generator, pla
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 # Shares of the claims above a retention. Between two of them the survival function is smooth enough for 8 nodes.
 _PANEL_LEVELS = np.concatenate([1 - 10.0 ** np.arange(-9, 0), [0.7], 0.5 ** np.arange(1, 50, 2)])
+# A layer under this share of its retention loses its digits in a difference, and S is straight across it.
+_THIN = 1e-7
 
 
 class Severity(ABC):
@@ -88,7 +90,10 @@ class Severity(ABC):
             raise InputError("Give one limit, or one for each retention.", option="limit") from error
         with np.errstate(all="ignore"):
             top = bottom + width
-            return plain(np.where(top > bottom, np.maximum(self._sf_integral(bottom, top), 0), 0.0))
+            means = np.where(top > bottom, np.maximum(self._sf_integral(bottom, top), 0), 0.0)
+            if (thin := (width < _THIN * bottom) & (top < np.inf)).any():
+                means = np.where(thin, width * self._sf(bottom + width / 2), means)
+            return plain(means)
 
     def layer_square(self, limit: float, retention: float) -> float:
         """E min((X - retention)+, limit)^2, for one layer."""

@@ -246,3 +246,11 @@ def test_distribution_from_years():
     annual = LossDistribution.from_years(np.arange(1, 101))
     assert (annual.mean, annual.quantile(0.95), annual.tvar(0.95), annual.cdf(10)) == approx((50.5, 95, 98, 0.1))
     assert annual.standard_error == approx(stats.sem(np.arange(1, 101)))
+
+
+@pytest.mark.parametrize("law", [Lognormal(14, 1), Pareto(1e6, 2), Gamma(2, 1e6)])
+def test_a_sliver_of_a_layer_is_a_count_of_total_losses(law):
+    reaching = 3 * law.sf(3e6)
+    assert law.layer_mean(1e-4, 3e6) == approx(1e-4 * law.sf(3e6), rel=1e-9)
+    found = price_layer(Poisson(3), law, Layer(2e6, 3e6, aal=0.041))
+    assert found.expected_loss == approx(0.041 * -math.expm1(-reaching), rel=1e-6) and not found.warnings

@@ -232,3 +232,11 @@ def test_under_a_low_threshold_the_models_are_still_compared_on_complete_years()
     analysis = SAMPLE.revise(threshold=8e5).analyse()
     assert analysis.worst_case(LAYERS[1]) == approx(model_risk(cedant(), LAYERS[1], threshold=8e5, n_sims=2).worst_case)
     assert analysis.model("gpd").threshold == 8e5 < analysis.compared_model("gpd").threshold
+
+
+def test_a_premium_below_the_expected_loss_is_explained_by_its_reinstatements():
+    layers = [{"limit": 3, "retention": 2, "reinstatements": [1, 1]}]
+    analysis = own().revise(method="burning_cost", layers=layers).analyse()
+    values = analysis.headline().values
+    gap = analysis.money(values["expected_loss"] - values["commercial_premium"])
+    assert f"{gap} more" in analysis.briefing().verdict and f"{gap} more" in analysis.headline().table.note

@@ -81,9 +81,11 @@ class XlAnalysis(StudyAnalysis):
         if math.isinf(premium):
             return Headline(figures, f"{terms} has no finite price on these claims. Give it a limit.")
         upper = money(high) if high < math.inf else "no finite price"
+        later = premium * row["reinstatement_factor"]
+        reinstated = f", with {money(later)} more expected from reinstatements" if later else ""
         sentence = (
             f"{terms} should cost {money(row['expected_loss'])} in claims in an average year, and calls for a premium "
-            f"of {money(premium)}. Other ways of reading the same claims give from {money(low)} to {upper}."
+            f"of {money(premium)}{reinstated}. Other ways of reading the same claims give from {money(low)} to {upper}."
         )
         return Headline(figures, sentence)
 
@@ -167,7 +169,11 @@ class XlAnalysis(StudyAnalysis):
         }
         formats = dict.fromkeys(("Loss rate", "Lowest method", "Highest method"), RATE)
         formats |= {"Rate on line": PERCENT, "Worst-case model risk": _WHOLE_PERCENT}
-        return Table(self.money.label(f"Layers for {self.pricing_year()}, at 100%"), pd.DataFrame(columns), formats)
+        note = ""
+        if later := (quote["commercial_premium"] * quote["reinstatement_factor"]).sum():
+            note = f"Premiums are initial ones: reinstatements should bring in {self.money(later)} more a year."
+        title = self.money.label(f"Layers for {self.pricing_year()}, at 100%")
+        return Table(title, pd.DataFrame(columns), formats, note=note)
 
     def _verdict(self) -> str:
         basis, gaps = self._basis(), self._mixed_gaps()
@@ -176,7 +182,7 @@ class XlAnalysis(StudyAnalysis):
         name = max(gaps, key=lambda each: abs(gaps[each]))
         if abs(gaps[name]) <= _NOTABLE_GAP:
             return f"{basis}; the mixed method, the market's reference, is within 15% of it."
-        return f"{basis}. The mixed method, the market's reference, differs: it is {_gap_text(gaps[name])} on {name}."
+        return f"{basis}. The mixed method, the market's reference, is {_gap_text(gaps[name])} on {name}."
 
     def _basis(self) -> str:
         basis, *others = {self.selection(cover.layer).basis for cover in self.covers()}

@@ -15,6 +15,8 @@ from workbench.charts.traces import bars, line
 from workbench.formats import plain_number, plain_percent
 from workbench.study.area import Lever
 
+_CHART_HEIGHT = 360
+
 
 def levers(analysis: XlAnalysis) -> list[Lever]:
     chosen, covers, place = analysis.assumptions, analysis.covers(), analysis.focus()
@@ -74,19 +76,22 @@ def levers(analysis: XlAnalysis) -> list[Lever]:
 
 
 def charts(analysis: XlAnalysis) -> list[go.Figure]:
-    return [past_years(analysis), tower(analysis)]
+    return [past_years(analysis), tower(analysis, _CHART_HEIGHT)]
 
 
 def past_years(analysis: XlAnalysis) -> go.Figure:
     years = analysis.burning(analysis.layer()).years.query("used")
-    premium = float(analysis.quote()["commercial_premium"].iloc[analysis.focus()])
+    quote = analysis.quote().iloc[analysis.focus()]
+    premium = float(quote["commercial_premium"] * (1 + quote["reinstatement_factor"]))
     labels = year_labels(years.index)
     traces = [bars(labels, years["recovery"], "Claims", BLUE)]
-    traces += [line(labels, [premium] * len(labels), "Premium", INK, dash="dash")] if premium < math.inf else []
+    if premium < math.inf:
+        name = "Premium, with expected reinstatements" if quote["reinstatement_factor"] else "Premium"
+        traces.append(line(labels, [premium] * len(labels), name, INK, dash="dash"))
     return chart(
         f"What past years would cost the layer in {analysis.pricing_year()}",
         traces,
         label_axis("Accident year"),
         money_axis(analysis, "Claims paid by the layer"),
-        height=440,
+        height=_CHART_HEIGHT,
     )

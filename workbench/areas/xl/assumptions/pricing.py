@@ -137,7 +137,7 @@ class XlAssumptions(TermsAssumptions):
         None, about_amount("Lowest retention", "Of the surface (priorité minimale).", "Half the layer's")
     )
     surface_to: float | None = assumption(
-        None, about_amount("Highest retention", "Of the surface (priorité maximale).", "Three times the layer's")
+        None, about_amount("Highest retention", "Of the surface (priorité maximale).", "3 × the layer's")
     )
     surface_low_inflation: float = assumption(
         0.0, about_rate("Lowest inflation", "Of the surface (inflation minimale).")

@@ -20,7 +20,7 @@ METHODS = {"burning_cost": "Burning cost", **MODEL_NAMES, "market": "Market curv
 ESTIMATORS = {
     "ranks": "Rank matching",
     "quantile": "Quantile matching",
-    "count": "Counts, Poisson regression",
+    "count": "Counts, Poisson",
     "count_ols": "Counts, least squares",
 }
 

@@ -35,14 +35,12 @@ def estimates(analysis: XlAnalysis) -> dict[str, InflationEstimate | str]:
 
 
 def estimates_table(analysis: XlAnalysis) -> Table:
-    rows = [
-        (np.nan, np.nan, np.nan, each)
-        if isinstance(each, str)
-        else (each.rate, each.lower, each.upper, each.warnings[0])
-        for each in estimates(analysis).values()
-    ]
-    frame = pd.DataFrame(rows, pd.Index(ESTIMATORS.values(), name="Method"), ["Rate", "From", "To", "Caution"])
-    return Table("Estimates of claims inflation", frame, default=PERCENT, note="With 95% intervals.")
+    found = estimates(analysis).values()
+    rows = [(np.nan,) * 3 if isinstance(each, str) else (each.rate, each.lower, each.upper) for each in found]
+    cautions = (text for each in found for text in ([each] if isinstance(each, str) else each.warnings))
+    note = " ".join(dict.fromkeys(["With 95% intervals.", *cautions]))
+    frame = pd.DataFrame(rows, pd.Index(ESTIMATORS.values(), name="Method"), ["Rate", "From", "To"])
+    return Table("Estimates of claims inflation", frame, default=PERCENT, note=note)
 
 
 def trend(analysis: XlAnalysis, method: str) -> go.Figure:

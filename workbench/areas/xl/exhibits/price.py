@@ -118,7 +118,7 @@ def premium_waterfall(analysis: XlAnalysis) -> go.Figure:
         analysis.money.label("At 100%"),
         ("Expected loss", cost.expected_loss),
         [(name, change) for name, change in steps.items() if change],
-        "Commercial premium",
+        "Premium",
         amounts([premium]),
     )
 

@@ -36,14 +36,14 @@ def _ceiling(analysis: XlAnalysis) -> float:
     return 1.3 * max(tops)
 
 
-def tower(analysis: XlAnalysis) -> go.Figure:
+def tower(analysis: XlAnalysis, height: int = 440) -> go.Figure:
     ceiling, covers = _ceiling(analysis), analysis.covers()
     traces = [bars([0], [min(cover.retention for cover in covers)], "Cedant", LIGHT, base=0, width=0.8)]
     for place, (name, cover) in enumerate(zip(analysis.names(), covers, strict=True)):
-        height, text = min(cover.limit, ceiling - cover.retention), layer_name(cover.layer)
+        depth, text = min(cover.limit, ceiling - cover.retention), layer_name(cover.layer)
         colour = PALETTE[place % len(PALETTE)]
         label = {"text": [text], "textposition": "inside", "insidetextanchor": "middle", "constraintext": "none"}
-        traces.append(bars([0], [height], name, colour, base=cover.retention, width=0.8, hoverinfo="text", **label))
+        traces.append(bars([0], [depth], name, colour, base=cover.retention, width=0.8, hoverinfo="text", **label))
     ultimates = analysis.experience().ultimates
     largest = ultimates[thinned(ultimates, 2_000)]
     spread, beyond = np.random.default_rng(0).uniform(0.55, 0.95, largest.size), largest > ceiling
@@ -53,7 +53,7 @@ def tower(analysis: XlAnalysis) -> go.Figure:
         edge = np.full(beyond.sum(), 0.98 * ceiling)
         traces.append(points(spread[beyond], edge, "Larger still", RED, symbol="triangle-up", **marks))
     x, y = axis(visible=False, range=[-0.5, 1]), money_axis(analysis, "Claim, from the ground up", range=[0, ceiling])
-    return chart("Which layers past claims would have reached", traces, x, y, barmode="overlay", height=440)
+    return chart("Which layers past claims would have reached", traces, x, y, barmode="overlay", height=height)
 
 
 def shares_of_a_claim(analysis: XlAnalysis) -> go.Figure:
@@ -93,6 +93,15 @@ def payment_pattern(analysis: XlAnalysis) -> go.Figure:
         marks = [rule(y=analysis.stability().mean - 1, label="Mean rise", colour=ORANGE)]
     title = "Late payments meet higher bounds, and earn more interest"
     return chart(title, traces, label_axis("Age (years)"), percent_axis("Share"), shapes=marks)
+
+
+def annuities_sentence(analysis: XlAnalysis) -> str:
+    found, money = analysis.commutation().table, analysis.money
+    used = "The price uses the commuted amounts" if analysis.assumptions.commute else "The price keeps them as booked"
+    return (
+        f"The annuities are booked at {money(found['booked_reserve'].sum())}, and commute to "
+        f"{money(found['commuted_reserve'].sum())}. {used}."
+    )
 
 
 def annuities(analysis: XlAnalysis) -> Table:

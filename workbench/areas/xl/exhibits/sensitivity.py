@@ -108,7 +108,7 @@ def surface_3d(analysis: XlAnalysis, surface: pd.DataFrame, method: str) -> go.F
         "xaxis": {"title": {"text": "Inflation"}, "tickformat": ".1~%", **small},
         "yaxis": {"title": {"text": inert(analysis.money.label("Retention"))}, "tickformat": ".3~s", **small},
         "zaxis": {"title": {"text": "Loss rate"}, "tickformat": ".1~%", **small},
-        "camera": {"eye": {"x": -1.5, "y": 1.5, "z": 0.7}, "center": {"z": -0.2}},
+        "camera": {"eye": {"x": -1.75, "y": 1.75, "z": 0.8}, "center": {"z": -0.2}},
         "aspectmode": "cube",
     }
     return chart("The same surface: drag to turn it", traces, {}, {}, scene=scene, height=460)

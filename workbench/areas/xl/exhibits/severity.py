@@ -27,6 +27,7 @@ _DOMAINS = {
     "gumbel": "a tail as light as the exponential (Gumbel domain) is not excluded",
 }
 _POINTS = 600
+_WIDE_RANGE = 30  # beyond this ratio, an axis at half width has room for the powers of 10 alone
 
 
 def _against_threshold(
@@ -168,6 +169,8 @@ def qq_chart(analysis: XlAnalysis, method: str) -> go.Figure:
         points(x, qq["observed"], colour=COLOURS[method], size=5),
     ]
     x_axis, y = money_axis(analysis, "Model's quantile", log=True), money_axis(analysis, "As-if claim", log=True)
+    if x[-1] > _WIDE_RANGE * x[0]:
+        x_axis["dtick"] = 1
     return chart(f"{METHODS[method]}: points should stay in the 95% band", traces, x_axis, y)
 
 
