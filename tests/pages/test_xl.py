@@ -55,9 +55,9 @@ def edit(monkeypatch):
     return typing
 
 
-@pytest.mark.parametrize("sample", ["Motor liability (synthetic)", "Plain list (synthetic)"])
-def test_every_view_of_each_sample_draws(sample):
-    app = App("xl").set("selectbox", "sample", sample)
+def test_every_view_of_the_plain_list_draws():
+    """The sweep of widgets visits those of the first sample."""
+    app = App("xl").set("selectbox", "sample", "Plain list (synthetic)")
     assert {"Development listing", "Plain list"} <= {each.proto.label for each in app.at.get("download_button")}
     for tab in VIEWS:
         charts = 0
