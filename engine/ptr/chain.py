@@ -11,9 +11,10 @@ from engine.errors import InputError, Serious, blaming
 from engine.progress import Progress
 from engine.prose import listed, quoted
 from engine.ptr import periods, tariff
-from engine.ptr.columns import PerCover, bare, days, named, of_cover, stray_covers
+from engine.ptr.columns import PerCover, bare, days, identity_codes, named, of_cover, stray_covers
 from engine.ptr.covers import covers_of, lines_of
 from engine.ptr.database import RENAMED, Database, Joined, build_database, read_policies, threshold_of
+from engine.ptr.doubts import unmodelled_shortfalls
 from engine.ptr.inflation import trend
 from engine.ptr.price import Formula, Loadings, Prices, technical_price
 from engine.stats.glm.fitting import GlmFit, distinct, fit_model
@@ -75,7 +76,7 @@ def price_portfolio(
         table = tariff.cover_table(database, cover, threshold_of(thresholds, cover), bonus_malus=bonus_malus)
         reference = tariff.in_years(table, reference_years)
         names = [RENAMED.get(name, name) for name in distinct(of_cover(factors, cover, ()))]
-        fits = {part: _fitted(table, names, part, bands, select) for part in ("frequency", "severity")}
+        fits = {part: _fitted(table, names, part, bands, select) for part in tariff.PARTS}
         warnings += [said_of(f"{cover}, {part}", each) for part, fit in fits.items() for each in fit.warnings]
         tables[cover] = tariff.pure_premium_table(
             fits["frequency"].rating_table, fits["severity"].rating_table, reference
@@ -94,6 +95,8 @@ def price_portfolio(
         formula=formula,
     )
     prices = replace(prices, warnings=(*unseen, *prices.warnings))
+    totals = database.summary.assign(amount=database.summary["cost"] + database.summary["excess"])
+    warnings += unmodelled_shortfalls(totals, chosen, loadings.rate)
     warnings += [*doubts, *prices.warnings, *([] if chosen else [NOTHING_MODELLED])]
     return PricedPortfolio(database, tables, prices, tuple(dict.fromkeys(warnings)))
 
@@ -127,7 +130,7 @@ def read_book(portfolio: pd.DataFrame, covers: Sequence[str], **options: Any) ->
     """A book to price. If it has several rows for a policy, they are a history, and those in force are priced."""
     with blaming(file=portfolio.attrs.get("name")):
         book, warnings = read_policies(portfolio, claimed=covers, **options)
-        if book["policy_id"].duplicated().any() and (periods.is_dated(book) or "year" in book):
+        if len(identity_codes(book, "policy_id")[1]) < len(book) and (periods.is_dated(book) or "year" in book):
             if periods.is_dated(book):
                 book = periods.in_force(periods.dated_rows(book, days(book, "start_date").max()))
             else:
@@ -166,7 +169,7 @@ def _unused(rows: pd.DataFrame, bands: Bands, years: Collection[int] | None) -> 
     return [Serious(f"Not applied, for want of it in the policies: {listed(strays)}.")] if strays else []
 
 
-def _fitted(table: pd.DataFrame, factors: list[str], part: Any, bands: Bands | None, select: bool) -> GlmFit:
+def _fitted(table: pd.DataFrame, factors: list[str], part: tariff.Part, bands: Bands | None, select: bool) -> GlmFit:
     model = tariff.model_of(part, bands)
     if not select:
         return fit_model(table, [tariff.CONTROL, *factors], model)

@@ -60,36 +60,47 @@ def days(table: pd.DataFrame, name: str, *, blanks: bool = False) -> Stamps:
     return stamps
 
 
-def years_of(stamps: Stamps) -> np.typing.NDArray[np.int64]:
+def years_of(stamps: Stamps) -> Ints:
     return stamps.astype("datetime64[Y]").astype(np.int64) + 1970
 
 
-def identities(table: pd.DataFrame, name: str, *, blanks: bool = False) -> tuple[Any, pd.Index]:
-    """A code for each row, -1 if blank, and the text of each code: 12, 12.0 and "12" are one identity."""
+def identity_codes(table: pd.DataFrame, name: str, *, blanks: bool = False) -> tuple[Ints, pd.Index]:
+    """A code for each row, in order of appearance and -1 if blank; and the value of each code."""
     require(table, name)
-    codes, found = pd.factorize(table[name])
+    codes, found = pd.factorize(tidied(table[name]))
     if not blanks:
         refuse(table, name, codes < 0, "The value is blank", "Fill it in, or remove the row.")
+    return codes, found
+
+
+def identities(table: pd.DataFrame, name: str, *, blanks: bool = False) -> tuple[Ints, pd.Index]:
+    """As `identity_codes`, with the values as text, to match another table's: 12, 12.0 and "12 " are one identity."""
+    codes, found = identity_codes(table, name, blanks=blanks)
     if isinstance(found.dtype, pd.CategoricalDtype):
         found = found.astype(found.dtype.categories.dtype)
     if found.dtype.kind in "iu" or isinstance(found.dtype, pd.StringDtype):
         return codes, found.astype("str")
-    merged, texts = pd.factorize(pd.Index([cell_text(each) for each in found.tolist()], dtype="str"))
-    return np.append(merged, -1)[codes], texts
+    return codes, pd.Index([cell_text(each) for each in found.tolist()], dtype="str")
 
 
 def cover_codes(lines: pd.DataFrame) -> tuple[Ints, pd.Index]:
     """As `identities`, with "RC" and "rc" as one cover, under the spelling that comes first."""
     codes, found = identities(lines, "cover")
-    merged = pd.factorize(found.str.strip().str.casefold())[0]
+    merged = pd.factorize(found.str.casefold())[0]
     return merged[codes], found[np.unique(merged, return_index=True)[1]]
 
 
-def unmixed(column: pd.Series) -> pd.Series:
-    """A column that holds both numbers and text as text, so that 3 and "3" are one level."""
-    if column.dtype == object and pd.api.types.infer_dtype(column).startswith("mixed"):
-        return column.map(cell_text, na_action="ignore")
-    return column
+def tidied(column: pd.Series) -> pd.Series:
+    """Text without spaces around it, and numbers among text as text: 3, "3" and "3 " are then one value."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        names = column.cat.categories.to_series()
+        return column if tidied(names).equals(names) else tidied(column.astype(object))
+    kind = pd.api.types.infer_dtype(column)
+    if kind != "string" and not kind.startswith("mixed"):
+        return column
+    texts = (column if kind == "string" else column.map(cell_text, na_action="ignore")).astype("str").str.strip()
+    blank = (texts == "").to_numpy()
+    return texts.mask(blank) if blank.any() else texts
 
 
 def bare(table: pd.DataFrame) -> pd.DataFrame:

@@ -10,23 +10,23 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.errors import InputError, Serious
 from engine.prose import listed, quoted
-from engine.ptr.columns import cover_codes, named, numbers, require
+from engine.ptr.columns import cover_codes, identities, named, numbers, require
 from engine.ptr.schemas import EXPENSES
-from engine.tables.cells import cell_text
+from engine.stats.glm.levels import encode
 from engine.tables.headers import fold, without_brackets
 
 SOLE_COVER = "all"
+MAX_COVERS, MAX_COVER_NAMES = 50, 500
 _END = r"(?:$|[\W_]+|(?=(?-i:[A-Z])))"
 _PREFIXES = {
     "list_premium": re.compile(rf"(?:list[\W_]*premium|prime[\W_]*commerciale){_END}|pc(?:$|[\W_]+)", re.I),
     "pure_premium": re.compile(rf"(?:pure[\W_]*premium|prime[\W_]*pure){_END}|pp(?:$|[\W_]+)", re.I),
-    "premium": re.compile(rf"(?:premiums?|primes?|pna){_END}|prem(?!i[eèus])[\W_]*", re.I),
+    "premium": re.compile(rf"(?:premiums?|primes?|pna|cotisations?){_END}|prem(?!i[eèus])[\W_]*", re.I),
 }
 _TOTAL = re.compile(r"(tot|totale?s?)(ht|ttc)?")
 _ANNUAL = re.compile(rf"(?:annuelles?|annual){_END}", re.I)
-_NO_COVER = re.compile(
-    r"ttc|annuelles?|annual|(acquise|earned|previous|precedente|lastyear).*"
-)  # premiums of another kind
+# Premiums of another kind, which are no cover's.
+_NO_COVER = re.compile(r"ttc|annuelles?|annual|(acquise|earned|previous|precedente|lastyear).*")
 
 
 def amount_columns(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
@@ -47,6 +47,13 @@ def amount_columns(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
     return {name: (kind, SOLE_COVER if _ANNUAL.fullmatch(cover) else cover) for name, (kind, cover) in found.items()}
 
 
+def chosen_columns(table: pd.DataFrame, names: Collection[str]) -> list[str]:
+    """Those of `names` that are headers of the table, and neither a recognised amount nor the cover of one."""
+    found = amount_columns(table)
+    taken = {*found, *(cover for _, cover in found.values())}
+    return [name for name in names if name in table.columns and name not in taken]
+
+
 def _is_wording(column: pd.Series) -> bool:
     """Such as `premium_frequency`, which is a factor."""
     texts = pd.Series(column.dropna().unique() if column.dtype.kind == "O" else [], dtype="str")
@@ -59,20 +66,35 @@ def covers_of(table: pd.DataFrame) -> list[str]:
     return [name.removeprefix("premium_") for name in names]
 
 
+def covers_named(table: pd.DataFrame) -> list[str]:
+    """Those in the `cover` column of claims or of a rating table, if there is one."""
+    if "cover" not in table:
+        return []
+    if (count := table["cover"].nunique()) > MAX_COVER_NAMES:
+        message = f"This column names {count} covers, and the limit is {MAX_COVER_NAMES}. Is it the cover?"
+        raise InputError(message, file=table.attrs.get("name"), column="cover", option="mapping")
+    return list(encode(table, "cover", limit=None).levels)
+
+
 def with_premiums(
     table: pd.DataFrame, *, claimed: Collection[str] = (), into: Mapping[str, str] | None = None
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table with `premium_<cover>` columns, and what was done to get them.
 
-    `into` adds a column's cover into another, or sets it aside if it gives no name. A column that is the sum of the
-    others is set aside, unless claims are `claimed` on it.
+    `into` adds a column's cover into another, or sets it aside if it gives no name. It may also name, by its header,
+    a premium column that is not recognised as one. A column that is the sum of the others is set aside, unless claims
+    are `claimed` on it.
     """
     found = amount_columns(table)
+    found |= {header: ("premium", header) for header in chosen_columns(table, into or {})}
     amounts = _read_amounts(table, found, claimed)
     premiums = amounts["premium"]
     if not premiums:
         message = 'No column holds a premium. Name one for each cover, such as "premium_RC" or "prime_RC".'
-        raise InputError(message, file=table.attrs.get("name"), column="premium_<cover>")
+        raise InputError(message, file=table.attrs.get("name"), column="premium_<cover>", option="premium_covers")
+    if len(premiums) > MAX_COVERS:
+        message = f"There are {len(premiums)} premium columns, and the limit is {MAX_COVERS}. Add some up in the file."
+        raise InputError(message, file=table.attrs.get("name"))
     others = [quoted(header) for header, (kind, cover) in found.items() if cover not in amounts[kind]]
     warnings = [f"Set aside, as no cover's annual premium: {listed(others)}."] * bool(others)
     warnings += _drop_totals(premiums, claimed, into or {})
@@ -148,7 +170,8 @@ def with_joined_id(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
         raise InputError(message, file=table.attrs.get("name"), option="id_columns")
     joined = table["policy_id"]
     for name in columns:
-        joined = joined + " / " + table[name].map(cell_text).astype("str")
+        codes, texts = identities(table, name, blanks=True)
+        joined = joined + " / " + texts.array.take(codes, allow_fill=True, fill_value="")
     return table.assign(policy_id=joined).drop(columns=list(columns))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Stamps, divide
+from engine.arrays import Bools, Floats, Ints, Stamps, divide
 from engine.checks import check_number
 from engine.errors import InputError, Serious, blaming
 from engine.prose import listed, quoted
@@ -18,6 +18,7 @@ from engine.ptr.columns import (
     bare,
     days,
     identities,
+    identity_codes,
     named,
     numbers,
     of_cover,
@@ -26,7 +27,7 @@ from engine.ptr.columns import (
     stray_covers,
     years_of,
 )
-from engine.ptr.covers import SOLE_COVER, covers_of, with_premiums
+from engine.ptr.covers import SOLE_COVER, covers_named, covers_of, with_premiums
 from engine.ptr.doubts import OUTCOMES, doubts
 from engine.stats.glm.levels import encode
 from engine.tables.headers import fold
@@ -37,7 +38,7 @@ RENAMED = {name: f"policy_{name}" for name in ("count", "cost", "excess", "offse
 
 @dataclass(frozen=True, eq=False)
 class Joined:
-    """Before any threshold. A claim's `row` is its position in `rows`, or -1."""
+    """Before any threshold. A claim's `row` is its position in `rows`, or -1. `warnings` are those of reading."""
 
     rows: pd.DataFrame
     claims: pd.DataFrame
@@ -49,16 +50,19 @@ class Joined:
         return covers_of(self.rows)
 
     def kept(self, cover: str) -> pd.DataFrame:
-        return self.claims[(self.claims["outcome"] == "kept") & (self.claims["cover"] == cover)]
+        return self.claims.iloc[self._kept_positions(cover)]
 
     def experience(self, cover: str, threshold: float) -> dict[str, Floats]:
         """By row: the exposure to a cover, its claims, their cost up to the threshold, and the rest."""
-        kept = self.kept(cover)
-        row, amounts = kept["row"].to_numpy(np.int64), kept["amount"].to_numpy()
+        kept = self._kept_positions(cover)
+        row, amounts = self.claims["row"].to_numpy(np.int64)[kept], self.claims["amount"].to_numpy()[kept]
         capped = np.minimum(amounts, threshold)
         sums = {"count": None, "cost": capped, "excess": amounts - capped}
         exposure = self.rows["exposure"].to_numpy() * (self.rows[f"premium_{cover}"].to_numpy() > 0)
         return {"exposure": exposure} | {k: np.bincount(row, v, len(self.rows)).astype(float) for k, v in sums.items()}
+
+    def _kept_positions(self, cover: str) -> Ints:
+        return np.flatnonzero((self.claims["outcome"].array == "kept") & (self.claims["cover"].array == cover))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +90,11 @@ def build_database(
     names = ["exposure", "earned_premium", "claims", "cost", "excess"]
     summary = pd.DataFrame.from_dict(totals, "index", columns=names).rename_axis("cover").astype({"claims": int})
     summary["large_load"] = divide(summary["excess"], summary["cost"], otherwise=0.0)
-    warnings = (*joined.warnings, *stray_covers(joined.covers, threshold=thresholds))
+    warnings = (
+        *joined.warnings,
+        *doubts(joined.rows, joined.claims),
+        *stray_covers(joined.covers, threshold=thresholds),
+    )
     return Database(joined.rows.assign(**columns), joined.claims, joined.as_of, warnings, summary)
 
 
@@ -120,8 +128,9 @@ def join(
     claim_covers: Mapping[str, str] | None = None,
 ) -> Joined:
     """`premium_covers` and `claim_covers` rename the covers of each file, several to one."""
+    with blaming(table="claims"):
+        claimed = covers_named(claims)
     with blaming(table="policies"):
-        claimed = encode(claims, "cover", limit=None).levels if "cover" in claims else ()
         policies, warnings = read_policies(policies, claimed=claimed, into=premium_covers)
         dated, known = periods.is_dated(policies), identities(policies, "policy_id")[1]
         if dated and "date" not in claims and "year" in claims and "year" in policies and "exposure" in policies:
@@ -135,7 +144,7 @@ def join(
     with blaming(table="policies"):
         if dated:
             dates = found["date"].to_numpy().astype("datetime64[D]")
-            cut = _default_cut(policies, dates, warnings) if as_of is None else periods.valuation_date(as_of)
+            cut = _default_cut(policies, dates, warnings) if as_of is None else periods.read_date(as_of, "as_of")
         elif as_of is not None:
             warnings.append("The valuation date is not used, as the policies have years and no dates.")
         rows = periods.undated_rows(policies, warnings) if cut is None else periods.dated_rows(policies, cut)
@@ -146,7 +155,6 @@ def join(
     else:
         row = periods.row_in_year(rows, row_policy, claim_policy, found["year"].to_numpy())
     found = found.assign(row=row, outcome=_outcomes(found, codes, rows, row, claim_policy < 0))
-    warnings += doubts(rows, found)
     return Joined(rows, found, None if cut is None else pd.Timestamp(cut), tuple(warnings))
 
 
@@ -197,10 +205,10 @@ def _default_cut(policies: pd.DataFrame, dates: Stamps, warnings: list[str]) -> 
     return cut
 
 
-def _outcomes(claims: pd.DataFrame, policy: Any, rows: pd.DataFrame, row: Any, unknown: Any) -> Any:
+def _outcomes(claims: pd.DataFrame, policy: Ints, rows: pd.DataFrame, row: Ints, unknown: Bools) -> Any:
     repeated, held = np.zeros((2, len(claims)), bool)
     if "claim_id" in claims:
-        ids = identities(claims, "claim_id", blanks=True)[0]
+        ids = identity_codes(claims, "claim_id", blanks=True)[0]
         repeated = claims[["cover"]].assign(policy=policy, id=ids).duplicated().to_numpy() & (ids >= 0)
     for cover in covers_of(rows):
         held |= (claims["cover"] == cover).to_numpy() & (rows[f"premium_{cover}"].to_numpy()[row] > 0)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -25,7 +25,10 @@ _LEAST_FOR_TAIL = 5
 
 @dataclass(frozen=True, eq=False)
 class LargeLosses:
-    """The expected excess per year of exposure: `scale` times the `tables`, times a probability given as `odds`."""
+    """The expected excess of a year: `scale` times the `tables`, times a probability given as `odds`.
+
+    As with a rating table, any bonus-malus offset is still to be applied.
+    """
 
     scale: float
     tables: tuple[pd.DataFrame, ...] = ()
@@ -83,14 +86,14 @@ def modelled(
     )
 
     def rating(model: Model) -> pd.DataFrame:
-        shaped = Model(model.family, model.response, model.weight, None, frequency.model.bands, frequency.model.groups)
+        shaped = replace(model, bands=frequency.model.bands, groups=frequency.model.groups)
         return fit_model(table, factors, shaped).rating_table
 
     if occurrence == "poisson":
-        counts = LargeLosses(1.0, (rating(Model("poisson", "large", "exposure")),))
+        counts = LargeLosses(1.0, (rating(Model("poisson", "large", "exposure", "offset")),))
     else:
         counts = LargeLosses(1.0, (multiplied([frequency.rating_table]),), rating(Model("binomial", "large", "count")))
-    scale = len(large) / float(counts.per_exposure(table) @ table["exposure"].to_numpy())
+    scale = len(large) / float(counts.per_exposure(table) @ _weights(table))
     if law == "gpd":
         mean = gpd_mean_excess(sized["amount"].to_numpy(), threshold, cap)
         return LargeLosses(scale * mean, counts.tables, counts.odds)
@@ -99,7 +102,7 @@ def modelled(
 
 def borrowed(table: pd.DataFrame, claims: pd.DataFrame, threshold: float, mean_excess: float) -> LargeLosses:
     """Another book's mean excess, at this book's frequency of large claims."""
-    return LargeLosses(mean_excess * float((claims["amount"] > threshold).sum() / table["exposure"].sum()))
+    return LargeLosses(mean_excess * float((claims["amount"] > threshold).sum() / _weights(table).sum()))
 
 
 def compared(table: pd.DataFrame, rating: pd.DataFrame, treatment: LargeLosses | float | None) -> Sequence[float]:
@@ -112,7 +115,10 @@ def compared(table: pd.DataFrame, rating: pd.DataFrame, treatment: LargeLosses |
     observed = total = (rows["cost"] + rows["excess"]).to_numpy() / exposure
     if treatment is not None:
         usual = expected(rating, rows) / exposure
-        total = usual + (treatment.per_exposure(rows) if isinstance(treatment, LargeLosses) else usual * treatment)
+        if isinstance(treatment, LargeLosses):
+            total = usual + treatment.per_exposure(rows) * rows["offset"].to_numpy()
+        else:
+            total = usual * (1 + treatment)
     mean = float(np.average(total, weights=exposure))
     return mean, *(math.sqrt(np.average((total - other) ** 2, weights=exposure)) for other in (mean, observed))
 
@@ -131,3 +137,7 @@ def above(amounts: Floats, candidates: Sequence[float]) -> pd.DataFrame:
         for level in candidates
     }
     return pd.DataFrame.from_dict(found, "index", columns=["claims", "share", "load"])
+
+
+def _weights(table: pd.DataFrame) -> Floats:
+    return (table["exposure"] * table["offset"]).to_numpy()

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from engine.arrays import Floats, divide
+from engine.arrays import Bools, Floats, divide
 from engine.checks import check_number
 from engine.errors import InputError, Serious
 from engine.prose import counted
 from engine.ptr.columns import numbers
-from engine.ptr.monitoring import policy_codes, result_rates
+from engine.ptr.monitoring import first_lines, policy_codes, result_rates
 from engine.ptr.scope import among
 from engine.stats.glm.levels import encode
+
+MAX_MEASURES = 20
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class Renewal:
         self.lines, self.policy = lines, policy_codes(lines)
         self.premium, self.ptr = numbers(lines, "premium"), numbers(lines, "ptr", signed=True)
         self.retention = check_number(retention, "retention", minimum=0, maximum=1, label="The retention")
-        self.first = np.flatnonzero(np.diff(np.maximum.accumulate(self.policy), prepend=-1))
+        self.first = first_lines(self.policy)
         self.elasticity = np.full(len(self.first), check_number(elasticity, "elasticity", minimum=0))
         for (name, level), value in (elasticities or {}).items():
             factor = encode(lines, name, limit=None)
@@ -97,12 +99,9 @@ class Renewal:
 
     def after(self, measures: Sequence[Measure]) -> Outcome:
         """Each measure works on the premiums that those before it left."""
-        premium, alive = self.premium, np.ones(len(self.premium), bool)
-        for measure in measures:
-            premium, alive = self._applied(measure, premium, alive)
+        premium, alive, stay = self._renewed(measures, self.premium, np.ones(len(self.premium), bool), self.ptr)
         old, new, ptr = (self._sum(each * alive) for each in (self.premium, premium, self.ptr))
         growth = divide(new, old, otherwise=1.0)
-        stay = np.minimum(1, self.retention * np.maximum(growth, 1e-9) ** -self.elasticity) * (self._sum(alive) > 0)
         columns = {"premium": self._sum(self.premium), "new_premium": new, "change": growth - 1, "ptr": ptr}
         table = pd.DataFrame({"policy_id": self.lines["policy_id"].array[self.first], **columns, "stay": stay})
         income, cost = float(stay @ new), float(stay @ ptr)
@@ -130,11 +129,8 @@ class Renewal:
         stay = np.ones(len(self.first))
         found = [pd.DataFrame({"premium": self._sum(premium), "ptr": self._sum(ptr), "stay": stay})]
         for _ in range(years):
-            before = premium
-            for measure in measures:
-                premium, alive = self._applied(measure, premium, alive, ptr)
-            growth = np.maximum(divide(self._sum(premium * alive), self._sum(before * alive), otherwise=1.0), 1e-9)
-            stay = stay * np.minimum(1, self.retention * growth**-self.elasticity) * (self._sum(alive) > 0)
+            premium, alive, renews = self._renewed(measures, premium, alive, ptr)
+            stay = stay * renews
             found.append(
                 pd.DataFrame({"premium": self._sum(premium * alive), "ptr": self._sum(ptr * alive), "stay": stay})
             )
@@ -145,20 +141,31 @@ class Renewal:
         premium, ptr = self._sum(self.premium), self._sum(self.ptr)
         return best_price(ptr, premium, self.elasticity, self.retention, max_increase, max_decrease)
 
-    def _applied(
-        self, measure: Measure, premium: Floats, alive: np.typing.NDArray[np.bool_], ptr: Floats | None = None
-    ) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
-        inside = alive & among(
-            self.lines, {measure.column: measure.levels} if measure.column and measure.levels else {}
-        )
-        charged, due = self._sum(premium * inside), self._sum((self.ptr if ptr is None else ptr) * inside)
+    def _renewed(
+        self, measures: Sequence[Measure], premium: Floats, alive: Bools, ptr: Floats
+    ) -> tuple[Floats, Bools, Floats]:
+        """One renewal: each line's new premium and whether it is still offered, then each policy's chance to stay."""
+        if len(measures) > MAX_MEASURES:
+            raise InputError(f"At most {MAX_MEASURES} measures can be stacked. Remove some.", option="measures")
+        before = premium
+        for measure in measures:
+            premium, alive = self._applied(measure, premium, alive, ptr)
+        growth = divide(self._sum(premium * alive), self._sum(before * alive), otherwise=1.0)
+        with np.errstate(over="ignore"):  # at a steep cut everybody stays, however large the power
+            attraction = np.minimum(np.maximum(growth, 1e-9) ** -self.elasticity, 1e300)
+        return premium, alive, np.minimum(1, self.retention * attraction) * (self._sum(alive) > 0)
+
+    def _applied(self, measure: Measure, premium: Floats, alive: Bools, ptr: Floats) -> tuple[Floats, Bools]:
+        segment = {measure.column: measure.levels} if measure.column and measure.levels else {}
+        inside = alive & among(self.lines, segment)
+        charged, due = self._sum(premium * inside), self._sum(ptr * inside)
         wanted = measure.rate_change + measure.convergence * (divide(due, charged, otherwise=1.0) - 1)
         change = np.clip(wanted, -measure.max_decrease, measure.max_increase)
         if measure.cancel_below is not None:
             alive = alive & ~(inside & (result_rates(charged, due) <= round(measure.cancel_below, 10))[self.policy])
         return premium * (1 + change[self.policy] * inside), alive
 
-    def _sum(self, values: np.typing.NDArray[np.float64 | np.bool_]) -> Floats:
+    def _sum(self, values: Floats | Bools) -> Floats:
         return np.asarray(np.bincount(self.policy, values), float)
 
 

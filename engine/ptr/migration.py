@@ -12,9 +12,11 @@ from engine.prose import counted, listed, quoted
 from engine.ptr.columns import identities, numbers, refuse, require
 from engine.tables.headers import fold
 
-_STATUSES = dict.fromkeys(("open", "ouvert", "encours", "reopened", "rouvert"), "open") | dict.fromkeys(
-    ("closed", "clos", "ferme", "cloture", "settled"), "closed"
-)
+MAX_EDGES = 30
+_STATUSES = {
+    **dict.fromkeys(("open", "ouvert", "encours", "reopened", "rouvert"), "open"),
+    **dict.fromkeys(("closed", "clos", "ferme", "cloture", "settled"), "closed"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,8 @@ def claim_migration(snapshots: pd.DataFrame, start: int, end: int, *, edges: Seq
 
     Band 0 holds amounts of 0 or less, `edges` close bands 1, 2, ... on the right, and the last band is large.
     """
+    if len(edges) > MAX_EDGES:
+        raise InputError(f"The cost bands have at most {MAX_EDGES} edges. Give fewer.", option="edges")
     bounds = np.array([0, *edges], float)
     if len(bounds) < 2 or not (np.diff(bounds) > 0).all():
         raise InputError("The edges of the cost bands must be positive and rising.", option="edges")
@@ -80,7 +84,7 @@ def default_edges(amounts: Floats, threshold: float) -> list[float]:
 def _read(snapshots: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index]:
     require(snapshots, "status")
     ids, names = identities(snapshots, "claim_id")
-    status = snapshots["status"].map(lambda text: _STATUSES.get(fold(str(text)))).astype("str")
+    status = snapshots["status"].map({text: _STATUSES.get(fold(str(text))) for text in snapshots["status"].unique()})
     refuse(snapshots, "status", status.isna().to_numpy(), "The status is neither open nor closed")
     columns = {"year": numbers(snapshots, "valuation_year"), "amount": numbers(snapshots, "amount", signed=True)}
     claims = pd.DataFrame({"id": ids, "status": status.to_numpy(), **columns})

@@ -1,6 +1,7 @@
 """Indicators by any segment. Each is a ratio of sums, never a mean of ratios."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints, divide
 from engine.errors import InputError
-from engine.ptr.columns import numbers, refuse, require, unmixed
+from engine.ptr.columns import identity_codes, numbers, require, tidied
 from engine.stats.glm.fitting import distinct
 from engine.stats.glm.levels import column_of
 from engine.tables.kinds import MISSING_LEVEL
@@ -34,28 +35,24 @@ def monitor(lines: pd.DataFrame, by: Sequence[str]) -> Monitoring:
     """
     policy, names = policy_codes(lines), distinct(by)
     amounts = _amounts(lines)
-    keys = [_levels(lines, name, policy, amounts) for name in names]
-    group, found = np.zeros(len(lines), np.int64), np.zeros(1, np.int64)
-    index = pd.Index(["Total"])
-    if keys:
-        sizes = [len(levels) for _, levels in keys]
-        group, found = pd.factorize(np.ravel_multi_index([codes for codes, _ in keys], sizes), sort=True)
-        labels = [levels[codes] for (_, levels), codes in zip(keys, np.unravel_index(found, sizes), strict=True)]
-        index = pd.MultiIndex.from_arrays(labels, names=names) if len(keys) > 1 else labels[0].rename(names[0])
+    group, index = _groups([_levels(lines, name, policy, amounts) for name in names], names, len(lines))
     count = int(policy.max()) + 1
-    sums = pd.DataFrame({name: np.bincount(group, values) for name, values in amounts.items()}, index)
-    sums.insert(0, "policies", np.bincount(pd.unique(group * count + policy) // count))
-    total = sums.sum().to_frame().T.assign(policies=count)
-    return Monitoring(_indicators(sums), _indicators(total).iloc[0].rename("total"))
+    sums: dict[str, Any] = {"policies": np.bincount(pd.unique(group * count + policy) // count)}
+    sums |= {name: np.bincount(group, values) for name, values in amounts.items()}
+    total = {name: values.sum() for name, values in sums.items()} | {"policies": count}
+    return Monitoring(pd.DataFrame(_indicators(sums), index), pd.Series(_indicators(total), name="total", dtype=float))
 
 
 def policy_codes(lines: pd.DataFrame) -> Ints:
     require(lines, "policy_id", "premium", "ptr")
     if lines.empty:
         raise InputError("There is no line to work on.")
-    codes = pd.factorize(unmixed(lines["policy_id"]))[0]
-    refuse(lines, "policy_id", codes < 0, "The value is blank")
-    return codes
+    return identity_codes(lines, "policy_id")[0]
+
+
+def first_lines(policy: Ints) -> Ints:
+    """Where each of the `policy_codes` first appears."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(policy), prepend=-1))
 
 
 def result_rates(premium: Floats, ptr: Floats) -> Floats:
@@ -71,7 +68,7 @@ def by_policy(lines: pd.DataFrame) -> pd.DataFrame:
     """Each policy's first line, with the amounts of all its covers and its `result_band`."""
     policy = policy_codes(lines)
     sums: dict[str, Any] = {name: np.bincount(policy, lines[name]) for name in ("premium", "list_premium", "ptr")}
-    first = lines.iloc[_firsts(policy)].reset_index(drop=True)
+    first = lines.iloc[first_lines(policy)].reset_index(drop=True)
     band = BAND_BOUNDS[result_bands(sums["premium"], sums["ptr"])]
     ratio = divide(sums["premium"], sums["ptr"])
     return first.assign(**sums, result=sums["premium"] - sums["ptr"], equilibrium_ratio=ratio, result_band=band)
@@ -100,18 +97,12 @@ def mix_and_price(lines: pd.DataFrame, is_new: Any, by: str) -> pd.DataFrame:
 
 def client_view(lines: pd.DataFrame, target_ratio: float = 1.0) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Clients, with their room for discount; and the policies whose result has the opposite sign to their client's."""
-    known = lines[column_of(lines, "client_id").notna()]
+    known = lines[tidied(column_of(lines, "client_id")).notna()]
     clients = monitor(known, ["client_id"]).table
     clients = clients.assign(room=(clients["premium"] - target_ratio * clients["ptr"]).clip(lower=0))
     policies = by_policy(known)
-    policies["client_result"] = (
-        clients["result"].reindex(unmixed(known["client_id"]).iloc[_firsts(policy_codes(known))]).to_numpy()
-    )
+    policies["client_result"] = clients["result"].reindex(tidied(policies["client_id"])).to_numpy()
     return clients, policies[policies["result"] * policies["client_result"] < 0]
-
-
-def _firsts(policy: Ints) -> Ints:
-    return np.unique(policy, return_index=True)[1]
 
 
 def _amounts(lines: pd.DataFrame) -> dict[str, Floats]:
@@ -125,34 +116,48 @@ def _amounts(lines: pd.DataFrame) -> dict[str, Floats]:
         "list_premium": np.where(np.isnan(list_premium), premium, list_premium),
         "sue": np.where(has_sue, sue, 0),
         "ptr": numbers(lines, "ptr", signed=True),
-        "modelled_premium": premium * has_sue,
+        "premium_with_sue": premium * has_sue,
+        "modelled_premium": premium * (lines["modelled"].eq(True).to_numpy(bool) if "modelled" in lines else 1),
         **{name: np.where(has_sue, optional(name), 0) for name in ("expenses", "reinsurance")},
     }
+
+
+def _groups(keys: Sequence[tuple[Ints, pd.Index]], names: Sequence[str], size: int) -> tuple[Ints, pd.Index]:
+    """Each line's combination of levels, and the combinations that occur, in order."""
+    if not keys:
+        return np.zeros(size, np.int64), pd.Index(["Total"])
+    sizes = [len(levels) for _, levels in keys]
+    if math.prod(sizes) >= 2**62:
+        raise InputError("These columns have too many levels to be crossed. Group by fewer.", option="by")
+    group, found = pd.factorize(np.ravel_multi_index([codes for codes, _ in keys], sizes), sort=True)
+    labels = [levels[codes] for (_, levels), codes in zip(keys, np.unravel_index(found, sizes), strict=True)]
+    return group, pd.MultiIndex.from_arrays(labels, names=names) if len(keys) > 1 else labels[0].rename(names[0])
 
 
 def _levels(lines: pd.DataFrame, name: str, policy: Ints, amounts: dict[str, Floats]) -> tuple[Ints, pd.Index]:
     if name == RESULT_BAND:
         bands = result_bands(np.bincount(policy, amounts["premium"]), np.bincount(policy, amounts["ptr"]))  # type: ignore[arg-type]
         return bands[policy], pd.Index(BAND_BOUNDS)
-    codes, found = pd.factorize(unmixed(column_of(lines, name)), sort=True)
+    codes, found = pd.factorize(tidied(column_of(lines, name)), sort=True)
     levels = pd.Index(found.tolist())
-    blank = np.append(np.asarray(levels.isin(["", MISSING_LEVEL])), True)[codes]
+    blank = np.append(np.asarray(levels.isin([MISSING_LEVEL])), True)[codes]
     if not blank.any():
         return codes, levels
     return np.where(blank, len(levels), codes), pd.Index([*levels, MISSING_LEVEL], dtype=object)
 
 
-def _indicators(sums: pd.DataFrame) -> pd.DataFrame:
-    premium, ptr, listed, base = sums["premium"], sums["ptr"], sums["list_premium"], sums["modelled_premium"]
-    return sums.drop(columns=["modelled_premium", "expenses", "reinsurance"]).assign(
-        equilibrium_ratio=divide(premium, ptr),
-        result=premium - ptr,
-        result_rate=divide(premium - ptr, ptr),
-        result_before_discount=listed - ptr,
-        ratio_before_discount=divide(listed, ptr),
-        discounts=premium - listed,
-        loss_ratio=divide(sums["sue"], base),
-        reference_combined_ratio=divide(ptr, premium),
-        combined_ratio=divide(sums["sue"] + sums["expenses"], base),
-        combined_ratio_with_reinsurance=divide(sums["sue"] + sums["expenses"] + sums["reinsurance"], base),
-    )
+def _indicators(sums: Mapping[str, Any]) -> dict[str, Any]:
+    premium, ptr, listed, base = sums["premium"], sums["ptr"], sums["list_premium"], sums["premium_with_sue"]
+    return {name: sums[name] for name in ("policies", "premium", "list_premium", "sue", "ptr")} | {
+        "equilibrium_ratio": divide(premium, ptr),
+        "result": premium - ptr,
+        "result_rate": divide(premium - ptr, ptr),
+        "result_before_discount": listed - ptr,
+        "ratio_before_discount": divide(listed, ptr),
+        "discounts": premium - listed,
+        "loss_ratio": divide(sums["sue"], base),
+        "reference_combined_ratio": divide(ptr, premium),
+        "combined_ratio": divide(sums["sue"] + sums["expenses"], base),
+        "combined_ratio_with_reinsurance": divide(sums["sue"] + sums["expenses"] + sums["reinsurance"], base),
+        "modelled_share": divide(sums["modelled_premium"], premium),
+    }

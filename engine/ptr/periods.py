@@ -8,10 +8,11 @@ import pandas as pd
 from engine.arrays import Ints, Stamps
 from engine.errors import InputError, Serious
 from engine.prose import counted, quoted
-from engine.ptr.columns import bare, days, identities, numbers, refuse, require, years_of
+from engine.ptr.columns import bare, days, identities, identity_codes, numbers, refuse, require, years_of
 from engine.tables.provenance import file_rows
 
 DAYS_A_YEAR = 365.25
+MAX_YEARS, MAX_ROWS = 100, 15_000_000
 _FAR = np.datetime64("9999-12-31")
 _SPAN = 2**23  # more than the days from year 0 to 9999, so that a policy and a day make one key
 
@@ -21,13 +22,13 @@ def is_dated(policies: pd.DataFrame) -> bool:
     return has_dates and bool(policies["start_date"].notna().any())
 
 
-def valuation_date(as_of: Any) -> np.datetime64:
+def read_date(value: Any, option: str) -> np.datetime64:
     try:
-        stamp = pd.to_datetime(as_of, format="ISO8601") if isinstance(as_of, str) else pd.Timestamp(as_of)
-        if pd.isna(stamp) or isinstance(as_of, int | float) or (isinstance(as_of, str) and len(as_of) < 8):
-            raise ValueError(as_of)
+        stamp = pd.to_datetime(value, format="ISO8601") if isinstance(value, str) else pd.Timestamp(value)
+        if pd.isna(stamp) or isinstance(value, int | float) or (isinstance(value, str) and len(value) < 8):
+            raise ValueError(value)
     except (ValueError, TypeError) as error:
-        raise InputError(f"{quoted(as_of)} is not a date. Write it as 2021-12-31.", option="as_of") from error
+        raise InputError(f"{quoted(value)} is not a date. Write it as 2021-12-31.", option=option) from error
     return np.datetime64(stamp.date(), "D")
 
 
@@ -38,6 +39,7 @@ def dated_rows(policies: pd.DataFrame, as_of: np.datetime64) -> pd.DataFrame:
     pieces = np.where(end >= start, years_of(end) - years_of(start) + 1, 0)
     if not pieces.any():
         raise InputError(f"No policy starts by {as_of}, the valuation date. Set a later one.", option="as_of")
+    _check_extent(policies, years_of(start), years_of(end), pieces)
     source = np.repeat(np.arange(len(policies)), pieces)
     year = years_of(start)[source] + np.arange(len(source)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     new_year = (year - 1970).astype("datetime64[Y]")
@@ -53,13 +55,17 @@ def undated_rows(policies: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     require(policies, "year", mend="Give each row a year, or a start date and an end date.")
     year = whole_years(policies)
     if "exposure" not in policies:
-        warnings.append("The policies have no exposure, so each row counts for a full year.")
+        text = "The policies have no exposure, so each row counts for a full year."
+        warnings.append(Serious(f"{text} If rows cover only part of theirs, the price is too low."))
     exposure = numbers(policies, "exposure") if "exposure" in policies else np.ones(len(policies))
-    keys = pd.factorize(identities(policies, "policy_id")[0] * _SPAN + year)[0]
+    keys = pd.factorize(identity_codes(policies, "policy_id")[0] * _SPAN + year)[0]
     sums = np.bincount(keys, exposure)
     if over := int((sums > 1.01).sum()):
         text = f"{counted(over, 'policy has', 'policies have')} over a year of exposure within one year."
-        mend = "Check that exposure is in years, not months or days, and that no row is there twice."
+        mend = (
+            "Check that exposure is in years, not months or days, and that no row is there twice. If a policy insures "
+            "several vehicles, join the vehicle's column to the policy number."
+        )
         warnings.append(Serious(f"{text} {mend}") if over > 0.01 * len(sums) else text)
     return bare(policies).drop(columns=["start_date", "end_date"], errors="ignore").assign(year=year, exposure=exposure)
 
@@ -67,6 +73,9 @@ def undated_rows(policies: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
 def whole_years(table: pd.DataFrame) -> Ints:
     year = numbers(table, "year")
     refuse(table, "year", (year % 1 != 0) | (year > 9999), "The value is not a year")
+    if len(found := pd.unique(year)) > MAX_YEARS:
+        message = f"This column has {len(found)} different years, and the limit is {MAX_YEARS}. Is it the year?"
+        raise InputError(message, file=table.attrs.get("name"), column="year", option="mapping")
     return year.astype(np.int64)
 
 
@@ -92,7 +101,22 @@ def in_force(rows: pd.DataFrame) -> pd.DataFrame:
     if "end_date" in rows:
         return rows[rows["end_date"] == rows["end_date"].max()]
     exposed = rows[rows["exposure"] > 0]
-    return exposed[exposed["year"] == exposed["year"].max()].drop_duplicates("policy_id", keep="last")
+    latest = exposed[exposed["year"] == exposed["year"].max()]
+    return latest[~pd.Index(identity_codes(latest, "policy_id")[0]).duplicated(keep="last")]
+
+
+def _check_extent(policies: pd.DataFrame, first: Ints, last: Ints, pieces: Ints) -> None:
+    """Before any row is split: one mistyped year can make millions of them."""
+    if (span := int(last[pieces > 0].max() - first.min()) + 1) > MAX_YEARS:
+        raise InputError(
+            f"The policies would span {span} years, from {first.min()} to {last[pieces > 0].max()}, and the limit is "
+            f"{MAX_YEARS}. Correct the earliest start date or the latest claim date, or set the valuation date.",
+            file=policies.attrs.get("name"),
+            option="as_of",
+        )
+    if pieces.sum() > MAX_ROWS:
+        found, most = counted(int(pieces.sum()), "row"), counted(MAX_ROWS, "row")
+        raise InputError(f"Split by year, the policies make {found}, and the limit is {most}. Keep fewer years.")
 
 
 def _periods(policies: pd.DataFrame) -> tuple[Stamps, Stamps]:

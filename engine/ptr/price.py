@@ -7,14 +7,15 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Ints, divide
+from engine.arrays import Floats, Ints
 from engine.checks import check_choice, check_number, finite
 from engine.errors import InputError, Serious
 from engine.prose import counted, listed, quoted
-from engine.ptr.columns import PerCover, cover_codes, numbers, of_cover, refuse, require, stray_covers, unmixed
+from engine.ptr.columns import PerCover, cover_codes, identity_codes, numbers, of_cover, refuse, require, stray_covers
 from engine.ptr.schemas import EXPENSES
 
 Formula = Literal["percentage", "additive"]
+_MUCH_UNMODELLED = 0.2
 
 
 @dataclass(frozen=True)
@@ -86,21 +87,21 @@ def technical_price(
     developed = _by_cover(ultimate, covers, "ultimate", 1.0, above=0)[cover] + load
     sue = pure * developed * _by_cover(trend, covers, "trend", 1.0, above=0)[cover] * (1 + loadings.claims_handling)
     fixed = (loadings.fixed * policies * np.bincount(cover, premium) / premium.sum() / np.bincount(cover))[cover]
-    external, internal, ceded, capital, income = (
-        numbers(lines, name, blank=0.0, signed=True) if name in lines else 0.0 for name in EXPENSES
-    )
-    costs = sue + fixed + (external + internal + ceded + capital - income)
+    costs = sue + fixed + line_amounts(lines)
     priced = lines.assign(
         list_premium=list_premium,
         modelled=modelled,
         sue=sue,
         fixed=fixed,
         ptr=np.where(modelled, loadings.price(costs, premium, formula), list_premium),
-        expenses=fixed + external + internal + loadings.variable * premium,
-        reinsurance=ceded + loadings.reinsurance * premium,
+        expenses=fixed
+        + _amount(lines, "external_expenses")
+        + _amount(lines, "internal_expenses")
+        + loadings.variable * premium,
+        reinsurance=_amount(lines, "reinsurance_cost") + loadings.reinsurance * premium,
     )
     strays = stray_covers(covers, ultimate_factor=ultimate, large_load=large_load, trend=trend)
-    return _totalled(priced, [*strays, *_doubts(premium, pure, cover, covers)])
+    return _totalled(priced, list(strays))
 
 
 def ready_prices(lines: pd.DataFrame) -> Prices:
@@ -111,6 +112,11 @@ def ready_prices(lines: pd.DataFrame) -> Prices:
     return _totalled(priced, ["The file gives each line's PTR, so no loading is applied."])
 
 
+def line_amounts(lines: pd.DataFrame) -> Floats | float:
+    """The yearly amounts that the lines give: expenses, reinsurance and capital, less investment income."""
+    return sum(_amount(lines, name) * (-1 if name == "investment_income" else 1) for name in EXPENSES)
+
+
 def cost_of_capital(capital: Sequence[float], target_return: float, tax_rate: float, discount_rate: float = 0) -> float:
     """The target return on the present value of the capital held in each year from now, before tax."""
     check_number(tax_rate, "tax_rate", minimum=0, below=1, label="The tax rate")
@@ -118,13 +124,16 @@ def cost_of_capital(capital: Sequence[float], target_return: float, tax_rate: fl
     return target_return * held / (1 - tax_rate)
 
 
+def _amount(lines: pd.DataFrame, name: str) -> Floats | float:
+    return numbers(lines, name, blank=0.0, signed=True) if name in lines else 0.0
+
+
 def _read(lines: pd.DataFrame) -> tuple[Floats, Floats, Ints, list[str], int]:
     require(lines, "policy_id", "cover", "premium")
     premium = numbers(lines, "premium")
     if not premium.sum() > 0:
         raise InputError("No line has a premium, so there is nothing to compare a price with.", column="premium")
-    policy, names = pd.factorize(unmixed(lines["policy_id"]))
-    refuse(lines, "policy_id", policy < 0, "The value is blank")
+    policy, names = identity_codes(lines, "policy_id")
     cover, covers = cover_codes(lines)
     keys = policy * len(covers) + cover
     if np.bincount(keys).max() > 1:
@@ -147,14 +156,14 @@ def _totalled(lines: pd.DataFrame, warnings: list[str]) -> Prices:
         raise InputError("The technical prices add up to nothing. Check the pure premiums.", column="pure_premium")
     if free := int(((lines["ptr"] <= 0) & lines["modelled"]).sum()):
         warnings.append(f"{counted(free, 'line has', 'lines have')} a technical price of 0 or less.")
-    return Prices(lines, premium, ptr, premium - ptr, premium / ptr, tuple(warnings))
+    return Prices(lines, premium, ptr, premium - ptr, premium / ptr, (*warnings, *_unmodelled(lines)))
 
 
-def _doubts(premium: Floats, pure: Floats, cover: Ints, covers: list[str]) -> Iterator[str]:
-    left = np.bincount(cover, premium * np.isnan(pure))
-    if share := float(divide(left.sum(), premium.sum())):
-        text = (
-            f"{share:.0%} of the premium is not modelled ({listed(np.array(covers)[left > 0])}). Its technical price "
-            "is taken to be its list premium, which pulls the ratio towards 1."
-        )
-        yield Serious(text) if share > 0.25 else text
+def _unmodelled(lines: pd.DataFrame) -> Iterator[str]:
+    modelled, premium, ptr = lines["modelled"].to_numpy(), numbers(lines, "premium"), lines["ptr"].to_numpy()
+    if share := float(premium[~modelled].sum() / premium.sum()):
+        covers = listed(lines["cover"][~modelled].unique())
+        text = f"{share:.0%} of the premium is not modelled ({covers}), and its technical price is its list premium."
+        if ptr[modelled].sum() > 0:
+            text += f" The modelled part alone has a ratio of {premium[modelled].sum() / ptr[modelled].sum():.3f}."
+        yield Serious(text) if share > _MUCH_UNMODELLED else text

@@ -3,31 +3,61 @@
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools, divide
 from engine.errors import InputError, Serious
-from engine.prose import listed
+from engine.prose import listed, quoted
 from engine.ptr.columns import named
 from engine.ptr.database import Joined
-from engine.ptr.doubts import OUTCOMES
-from engine.stats.glm.levels import encode
+from engine.ptr.doubts import OUTCOMES, UNMATCHED
+from engine.ptr.periods import read_date
+from engine.stats.glm.levels import column_of, encode
+from engine.tables import read_numbers
 from engine.tables.headers import fold
 
+RANGE = ".."
 MEASURES = ["exposure", "earned_premium", "claims", "amount"]
 _NO = re.compile(r"0*|n|f|no|none|false|faux|missing|aucune?|(non|not|hors|sans).*")
 _MOST_OFF_CONTROL = 0.01
 
 
 def among(table: pd.DataFrame, filters: Mapping[str, Collection[str]]) -> Bools:
-    """The rows whose level, in each column, is one of those given."""
+    """The rows whose level, in each column, is one of those given.
+
+    In a column of numbers or dates, `18..25` stands for a range. Both ends are included, and either may be left out.
+    """
     chosen = np.ones(len(table), bool)
-    for name, levels in filters.items():
-        factor = encode(table, name, limit=None)
-        chosen &= np.isin(factor.levels, list(levels))[factor.codes]
+    for name, wanted in filters.items():
+        column = column_of(table, name)
+        ranges = [each for each in wanted if RANGE in each and column.dtype.kind in "iufM"]
+        inside = np.any([_within(column, *each.split(RANGE, 1)) for each in ranges], axis=0)
+        if levels := set(wanted) - set(ranges):
+            factor = encode(table, name, limit=None)
+            inside = inside | np.array([level in levels for level in factor.levels], bool)[factor.codes]
+        chosen &= inside
     return chosen
+
+
+def _within(column: pd.Series, low: str, high: str) -> Bools:
+    def bound(text: str, otherwise: Any) -> Any:
+        if not text.strip():
+            return otherwise
+        return read_date(text.strip(), "filters") if column.dtype.kind == "M" else read_numbers([text])[0]
+
+    return column.between(bound(low, column.min()), bound(high, column.max())).to_numpy(bool)
+
+
+def filtered(table: pd.DataFrame, filters: Mapping[str, Collection[str]]) -> Bools:
+    """`among`, for the user's filter on a whole book."""
+    if missing := [quoted(name) for name in filters if name not in table.columns]:
+        raise InputError(f"The filter is on {listed(missing)}, which this book lacks. Clear it.", option="filters")
+    if not (inside := among(table, filters)).any():
+        raise InputError("The filter leaves no policy. Widen it, or clear it.", option="filters")
+    return inside
 
 
 def natural_events(claims: pd.DataFrame) -> Bools:
@@ -39,9 +69,7 @@ def natural_events(claims: pd.DataFrame) -> Bools:
 
 def narrowed(joined: Joined, filters: Mapping[str, Collection[str]], *, without_natural: bool = False) -> Joined:
     """The rows that pass the filters, with their kept claims alone."""
-    inside = among(joined.rows, filters)
-    if not inside.any():
-        raise InputError("The filter leaves no policy. Widen it in the Data tab.")
+    inside = filtered(joined.rows, filters)
     claims = joined.claims[joined.claims["outcome"] == "kept"]
     if without_natural and natural_events(claims).mean() > 0.5:
         message = "Over half of the claims read as natural events. Write that column as yes or no."
@@ -52,16 +80,16 @@ def narrowed(joined: Joined, filters: Mapping[str, Collection[str]], *, without_
 
 
 def by_year(joined: Joined, cover: str, threshold: float = np.inf) -> pd.DataFrame:
-    frame = pd.DataFrame(joined.experience(cover, threshold))
-    frame["earned_premium"] = frame["exposure"] * joined.rows[f"premium_{cover}"]
-    sums = frame.groupby(joined.rows["year"]).sum().rename(columns={"count": "claims"})
-    amount = sums["cost"] + sums["excess"]
-    return sums.assign(
-        amount=amount,
-        frequency=divide(sums["claims"], sums["exposure"]),
-        mean_cost=divide(amount, sums["claims"]),
-        loss_ratio=divide(amount, sums["earned_premium"]),
-    )
+    found, (place, years) = joined.experience(cover, threshold), pd.factorize(joined.rows["year"], sort=True)
+    found["earned_premium"] = found["exposure"] * joined.rows[f"premium_{cover}"].to_numpy()
+    sums = {name: np.bincount(place, values) for name, values in found.items()}
+    claims, amount = sums.pop("count"), sums["cost"] + sums["excess"]
+    ratios = {
+        "frequency": divide(claims, sums["exposure"]),
+        "mean_cost": divide(amount, claims),
+        "loss_ratio": divide(amount, sums["earned_premium"]),
+    }
+    return pd.DataFrame({**sums, "claims": claims, "amount": amount, **ratios}, years.rename("year"))
 
 
 def totals(joined: Joined) -> pd.DataFrame:
@@ -73,6 +101,16 @@ def outcomes(joined: Joined, value: str) -> pd.DataFrame:
     """The `size` or the `sum` of the claims, by cover and outcome. Each row adds up to the file's."""
     grouped = joined.claims.groupby(["cover", "outcome"])["amount"].agg(value)
     return grouped.unstack(fill_value=0).reindex(columns=list(OUTCOMES), fill_value=0)
+
+
+def unmatched_loads(joined: Joined, years: Collection[int]) -> pd.Series:
+    """By cover, over `years`: the cost of the claims that match no cover held, over that of the kept ones."""
+    claims = joined.claims
+    amounts = claims["amount"].clip(lower=0) * claims["year"].isin(list(years))
+    lost, kept = (
+        (amounts * claims["outcome"].isin(which)).groupby(claims["cover"]).sum() for which in (UNMATCHED, ["kept"])
+    )
+    return lost / kept.where(kept > 0)
 
 
 def reconciliation(joined: Joined, scoped: Joined, controls: pd.DataFrame | None = None) -> pd.DataFrame:

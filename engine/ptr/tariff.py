@@ -1,7 +1,8 @@
 """From a cover's two models to its table of pure premiums, and the judgement that smooths it."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from engine.tables.kinds import MISSING_LEVEL
 
 Part = Literal["frequency", "severity"]
 Smoothing = Literal["credibility", "isotonic", "quadratic"]
+PARTS: tuple[Part, ...] = ("frequency", "severity")
 CONTROL = "year"
 FULL_CREDIBILITY = 1082  # claims: within 5% of the mean, nine times in ten
 
@@ -61,16 +63,24 @@ def in_years(table: pd.DataFrame, years: Collection[int] | None) -> pd.DataFrame
 
 def multiplied(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Relativities multiplied level by level, without the year. A factor of one table alone keeps its own."""
-    stacked = pd.concat(tables, ignore_index=True)
-    stacked = stacked[stacked["factor"] != CONTROL].assign(variance=lambda each: each["std_error"] ** 2)
-    levels = stacked.groupby(["factor", "level"], sort=False)
-    table = levels.agg({"lower": "first", "upper": "first", "relativity": "prod", "weight": "first", "status": "first"})
-    table["group"] = levels["group"].agg(lambda names: " | ".join(dict.fromkeys(names)))
-    table["std_error"] = np.sqrt(levels["variance"].sum(min_count=1))
-    table.loc[(table["status"] == "base") & (table["std_error"] > 0), "status"] = "fitted"
-    table = table.reset_index()[COLUMNS]
-    table.loc[0, "status"] = "base"
-    return table
+    merged: dict[tuple[str, str], dict[str, Any]] = {}
+    for line in (line for table in tables for line in table[COLUMNS].to_dict("records") if line["factor"] != CONTROL):
+        key = line["factor"], line["level"]
+        merged[key] = _product(merged[key], line) if key in merged else line
+    return pd.DataFrame(list(merged.values()))
+
+
+def _product(first: dict[Any, Any], second: dict[Any, Any]) -> dict[Any, Any]:
+    """Two models' lines for one level. Their errors are independent, and on the log scale."""
+    errors = [line["std_error"] for line in (first, second) if not math.isnan(line["std_error"])]
+    error = math.hypot(*errors) if errors else math.nan
+    moved = first["factor"] != BASE and first["status"] in ("base", "aliased") and error > 0
+    return first | {
+        "group": " | ".join(dict.fromkeys([first["group"], second["group"]])),
+        "relativity": first["relativity"] * second["relativity"],
+        "std_error": error,
+        "status": "fitted" if moved else first["status"],
+    }
 
 
 def rebalanced(rating: pd.DataFrame, reference: pd.DataFrame, target: str = "cost") -> pd.DataFrame:

@@ -9,13 +9,15 @@ from sample_data.ptr import book, claims
 
 __all__ = ["generate"]
 
+MOST_POLICY_YEARS = 7_000_000
+
 
 def generate(policy_years: int = 60_000, *, seed: int = 0, huge_claim: bool = False) -> Sample:
     """`huge_claim` adds one liability claim of 10 M.
 
     The truth has the `lines` in force with their true `sue` and `ptr` for 2022, and the frequency `relativities`.
     """
-    check_number(policy_years, "policy_years", minimum=500, whole=True)
+    check_number(policy_years, "policy_years", minimum=500, maximum=MOST_POLICY_YEARS, whole=True)
     rng = np.random.default_rng(seed)
     risks = book.situations(rng, policy_years)
     policies, lines = book.priced(rng, risks)
@@ -36,4 +38,17 @@ def generate(policy_years: int = 60_000, *, seed: int = 0, huge_claim: bool = Fa
         "lines": lines[["policy_id", "cover", "premium", "sue", "ptr"]],
         "relativities": pd.DataFrame(relativities, columns=["factor", "level", "relativity"]),
     }
-    return Sample(tables, truth)
+    return Sample(_as_text(tables), _as_text(truth))
+
+
+def _as_text(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Categories as plain text, as a file gives it."""
+    return {
+        name: table.assign(
+            **{
+                header: column.cat.categories.array.take(column.cat.codes.to_numpy())
+                for header, column in table.select_dtypes("category").items()
+            }
+        )
+        for name, table in tables.items()
+    }

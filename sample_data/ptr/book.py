@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.ptr import Loadings, technical_price
 
 
@@ -54,28 +54,44 @@ def situations(rng: np.random.Generator, policy_years: int) -> pd.DataFrame:
 
 def priced(rng: np.random.Generator, risks: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The policy file, and the lines in force at the end with their true price."""
+    held = risks[list(COVERS)].to_numpy()
+    sue = np.column_stack([_true_sue(risks, name) for name in COVERS])
+    list_premium, premium = _tariff(rng, risks, sue)
+    rows, covers = np.nonzero(held & (risks["end_date"] == f"{LAST_YEAR}-12-31").to_numpy()[:, None])
+    lines = risks.iloc[rows].reset_index(drop=True)
+    lines["cover"] = pd.Categorical.from_codes(covers, list(COVERS))
+    lines["pure_premium"] = np.where(lines["cover"] == "VOL", np.nan, sue[rows, covers])
+
+    def priced_lines() -> pd.DataFrame:
+        charged = lines.assign(premium=premium[rows, covers], list_premium=list_premium[rows, covers])
+        return technical_price(charged, LOADINGS).lines
+
+    # The unmodelled cover is priced at list, so its PTR moves with the scale.
+    sums = priced_lines().groupby("modelled")[["premium", "ptr"]].sum()
+    scale = TRUE_RATIO * sums["ptr"][True] / (sums["premium"].sum() - TRUE_RATIO * sums["ptr"][False])
+    list_premium, premium = (list_premium * scale).round(2), (premium * scale).round(2)
+    amounts = {"premium": np.where(held, premium, np.nan), "list_premium": np.where(held, list_premium, np.nan)}
+    columns = {f"{kind}_{name}": each[:, place] for kind, each in amounts.items() for place, name in enumerate(COVERS)}
+    hidden = ["number", "year", "exposure", "frequency", "severity", *COVERS]
+    return risks.drop(columns=hidden).assign(**columns), priced_lines().round({"pure_premium": 2})
+
+
+def labels(prefix: str, numbers: Ints, digits: int = 6) -> pd.Categorical:
+    """P000001 for 1. Text is held as categories until the end, which makes the book several times quicker to build."""
+    return pd.Categorical.from_codes(numbers - 1, [f"{prefix}{each:0{digits}}" for each in range(1, numbers.max() + 1)])
+
+
+def _tariff(rng: np.random.Generator, risks: pd.DataFrame, sue: Floats) -> tuple[Floats, Floats]:
+    """By row and cover, before they are scaled: the list premium, and the premium after discounts."""
     policy, count = risks["number"].to_numpy(), int(risks["number"].max()) + 1
     discount = np.where(risks["broker"] == "Broker D", 0.2, rng.uniform(0, 0.1, count)[policy])
     recent_goods = (risks["usage"] == "Goods") & (risks["underwriting_year"] >= 2021)
     bias = rng.lognormal(0, 0.3, count)[policy] * np.where(recent_goods, 0.75, 1)
-    bias *= np.where(risks["usage"] == "Private hire", 1.4, 1) * (1 + INFLATION) ** (risks["year"] - LAST_YEAR)
-    parts = []
-    for name in COVERS:
-        sue = _true_sue(risks, name)
-        tariff = (np.maximum(sue, 0.2 * sue.mean()) + 12) / (1 - LOADINGS.rate) * bias * (1.9 if name == "BDG" else 1)
-        parts.append(risks.assign(cover=name, pure_premium=sue, list_premium=tariff)[risks[name]])
-    every = pd.concat(parts)
-    every["premium"] = every["list_premium"] * (1 - discount[every.index])
-    every.loc[every["cover"] == "VOL", "pure_premium"] = np.nan
-    current = (every["end_date"] == f"{LAST_YEAR}-12-31").to_numpy()
-    for _ in range(4):  # the unmodelled cover's price moves with the scale
-        scale = TRUE_RATIO / technical_price(every[current], LOADINGS).equilibrium_ratio
-        every[["premium", "list_premium"]] = (every[["premium", "list_premium"]] * scale).round(2)
-    wide = every.pivot(columns="cover", values=["premium", "list_premium"])
-    columns = {f"{kind}_{name}": wide[kind, name] for kind in ("premium", "list_premium") for name in COVERS}
-    hidden = ["number", "year", "exposure", "frequency", "severity", *COVERS]
-    lines = technical_price(every[current].sort_index(kind="stable").reset_index(drop=True), LOADINGS).lines
-    return risks.drop(columns=hidden).assign(**columns), lines.round({"pure_premium": 2})
+    bias *= np.where(risks["usage"] == "Private hire", 1.4, 1)
+    bias *= (1 + INFLATION) ** (risks["year"].to_numpy() - LAST_YEAR)
+    costs = (np.maximum(sue, 0.2 * sue.mean(axis=0)) + 12) / (1 - LOADINGS.rate)
+    list_premium = costs * bias[:, None] * [1.9 if name == "BDG" else 1 for name in COVERS]
+    return list_premium, list_premium * (1 - discount[:, None])
 
 
 def _true_sue(risks: pd.DataFrame, name: str) -> Floats:
@@ -90,21 +106,22 @@ def _policies(rng: np.random.Generator, size: int) -> pd.DataFrame:
     cohort = np.repeat(np.arange(len(_NEW_GOODS)), [size, *[round(_LAPSE * size)] * (len(_NEW_GOODS) - 1)])
     count, is_old = len(cohort), cohort == 0
 
-    def pick(levels: list[str], *shares: float) -> np.typing.NDArray[np.str_]:
-        return rng.choice(levels, count, p=shares or None)
+    def pick(levels: list[str], *shares: float) -> pd.Categorical:
+        return pd.Categorical.from_codes(rng.choice(len(levels), count, p=shares or None), levels)
 
-    others = pick(["Taxi", "Private hire", "Ambulance", "Hearse"], 0.4, 0.4, 0.13, 0.07)
-    usage = np.where(rng.random(count) < np.array(_NEW_GOODS)[cohort], "Goods", others)
+    usage = pick(["Taxi", "Private hire", "Ambulance", "Hearse"], 0.4, 0.4, 0.13, 0.07)
+    usage = usage.add_categories(["Goods", "Vintage"])
+    usage[rng.random(count) < np.array(_NEW_GOODS)[cohort]] = "Goods"
     usage[rng.choice(count, 6, replace=False)] = "Vintage"
     licence = np.where(rng.random(count) < 0.34, np.nan, rng.gamma(2.2, 7, count).clip(1, 45).round())
     group = rng.integers(1, 7, count)
     clients = np.repeat(np.arange(count), rng.choice([1, 2, 3, 4], count, p=[0.6, 0.2, 0.12, 0.08]))[:count]
     columns = {
         "number": np.arange(count),
-        "policy_id": [f"P{number:06}" for number in range(1, count + 1)],
+        "policy_id": labels("P", np.arange(count) + 1),
         "underwriting_year": np.where(is_old, FIRST_YEAR - rng.integers(1, 5, count), FIRST_YEAR - 1 + cohort),
-        "client_id": [f"C{number:06}" for number in rng.permutation(clients) + 1],
-        "product": np.where(np.arange(count) % 3, "Standard", "Comfort"),
+        "client_id": labels("C", rng.permutation(clients) + 1),
+        "product": pd.Categorical.from_codes(np.sign(np.arange(count) % 3), ["Comfort", "Standard"]),
         "broker": pick(["Broker A", "Broker B", "Broker C", "Broker D"], 0.35, 0.3, 0.2, 0.15),
         "usage": usage,
         "zone": pick(list(FREQUENCY["zone"])),
@@ -112,12 +129,12 @@ def _policies(rng: np.random.Generator, size: int) -> pd.DataFrame:
         "licence_years": licence,
         "driver_age": licence + 18 + rng.poisson(0.4, count),
         "vehicle_age": rng.integers(0, 7, count),
-        "vehicle_group": np.array(list("ABCDEF"))[group - 1],
+        "vehicle_group": pd.Categorical.from_codes(group - 1, list("ABCDEF")),
         "power": 60 + 20 * np.where(rng.random(count) < 0.9, group, rng.integers(1, 7, count)),
         "colour": pick(["White", "Black", "Grey", "Blue", "Red"]),
         "fuel": pick(["Diesel", "Petrol"], 0.98, 0.02),
-        "trailer": np.where(rng.random(count) < 0.01, "Yes", ""),
-        "vehicle_model": [f"M{number:03}" for number in rng.integers(1, 401, count)],
+        "trailer": pd.Categorical.from_codes((rng.random(count) < 0.01).astype(int), ["", "Yes"]),
+        "vehicle_model": labels("M", rng.integers(1, 401, count), 3),
     }
     return pd.DataFrame(columns | {name: rng.random(count) < cover.held for name, cover in COVERS.items()})
 
@@ -141,7 +158,8 @@ def _amended(rng: np.random.Generator, rows: pd.DataFrame) -> pd.DataFrame:
     length = (rows["end_date"] - rows["start_date"]).dt.days
     chosen = rows[(length > 60) & (rng.random(len(rows)) < _AMENDED * rows["number"].nunique() / len(rows))]
     cut = chosen["start_date"] + pd.to_timedelta(rng.integers(20, length[chosen.index] - 20), "D")
-    later = chosen.assign(start_date=cut, garage=rng.choice(list(FREQUENCY["garage"]), len(chosen)))
+    garages = pd.Categorical.from_codes(rng.choice(len(FREQUENCY["garage"]), len(chosen)), dtype=rows["garage"].dtype)
+    later = chosen.assign(start_date=cut, garage=garages)
     rows = rows.assign(end_date=(cut - pd.Timedelta(days=1)).reindex(rows.index).fillna(rows["end_date"]))
     return pd.concat([rows, later]).sort_values(["number", "start_date"], ignore_index=True)
 

@@ -28,12 +28,11 @@ def excesses(rng: np.random.Generator, count: int) -> Floats:
 
 def simulate(rng: np.random.Generator, risks: pd.DataFrame, huge_claim: bool) -> pd.DataFrame:
     """Each claim's `ultimate` cost, and the `amount` booked at the end of the last year."""
-    parts = []
-    for name, cover in COVERS.items():
+    parts, claimants = [], risks[["policy_id", "year", "start_date", "end_date", "severity"]]
+    for place, (name, cover) in enumerate(COVERS.items()):
         mean = cover.frequency * risks["frequency"] * risks["exposure"] * risks[name]
-        rows = risks.iloc[
-            np.repeat(np.arange(len(risks)), rng.poisson(mean * np.where(risks["year"] == _LOCKDOWN, 0.7, 1)))
-        ]
+        counts = rng.poisson(mean * np.where(risks["year"] == _LOCKDOWN, 0.7, 1))
+        rows = claimants.iloc[np.repeat(np.arange(len(risks)), counts)]
         cost = rng.gamma(cover.shape, cover.mean_cost * rows["severity"] / cover.shape)
         large = (rng.random(len(rows)) < LARGE_SHARE) & (name == "RC")
         cost[large] = THRESHOLD + excesses(rng, int(large.sum()))
@@ -42,10 +41,11 @@ def simulate(rng: np.random.Generator, risks: pd.DataFrame, huge_claim: bool) ->
             cost[0], large[0] = 1e7, True
         days = rng.integers(0, (rows["end_date"] - rows["start_date"]).dt.days + 1)
         booked = _booked_share(LAST_YEAR - rows["year"].to_numpy()) if name == "RC" else 1
-        part = rows[["policy_id", "year"]].assign(cover=name, date=rows["start_date"] + pd.to_timedelta(days, "D"))
+        part = rows[["policy_id", "year"]].assign(cover=place, date=rows["start_date"] + days.astype("timedelta64[D]"))
         parts.append(part.assign(ultimate=cost, amount=np.where(large, cost, cost * booked).round(2)))
     claims = pd.concat(parts).sort_values("date", kind="stable", ignore_index=True)
-    return claims.assign(claim_id=[f"S{number:06}" for number in range(1, len(claims) + 1)])
+    covers = pd.Categorical.from_codes(claims["cover"], list(COVERS))
+    return claims.assign(cover=covers, claim_id=[f"S{number:06}" for number in range(1, len(claims) + 1)])
 
 
 def as_filed(rng: np.random.Generator, claims: pd.DataFrame, risks: pd.DataFrame) -> pd.DataFrame:
@@ -56,12 +56,14 @@ def as_filed(rng: np.random.Generator, claims: pd.DataFrame, risks: pd.DataFrame
         return chosen.assign(claim_id=chosen["claim_id"] + tag, amount=chosen["amount"].clip(upper=20_000))
 
     outside, recoveries = copies(0.01, "X"), copies(0.005, "R")
-    outside["date"] = outside["policy_id"].map(risks.groupby("policy_id")["start_date"].min()) - pd.Timedelta(days=9)
+    first_days = risks.groupby("number")["start_date"].min().to_numpy()
+    outside["date"] = first_days[outside["policy_id"].cat.codes] - np.timedelta64(9, "D")
     recoveries["amount"] *= -0.5
     extras = [copies(0.088, "N").assign(amount=0.0), recoveries, outside, claims.sample(5, random_state=rng)]
     filed = pd.concat([claims, *extras]).sort_values("date", kind="stable", ignore_index=True)
     hail = (filed["cover"] == "DTA") & (rng.random(len(filed)) < 0.03)
-    filed = filed.assign(amount=filed["amount"].round(2), natural_event=np.where(hail, "Yes", "No"))
+    natural = pd.Categorical.from_codes(hail.astype(int), ["No", "Yes"])
+    filed = filed.assign(amount=filed["amount"].round(2), natural_event=natural)
     return filed[["claim_id", "policy_id", "cover", "date", "amount", "natural_event"]]
 
 

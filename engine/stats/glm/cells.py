@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
@@ -14,6 +15,8 @@ from engine.prose import counted
 from engine.stats.glm.families import Family, FamilyName
 from engine.stats.glm.levels import Bands, Codes, Factor, Groups, column_of, encode, level_text
 from engine.tables.provenance import file_rows
+
+MAX_FACTORS = 60
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Term:
     groups: tuple[str, ...]
     slots: Ints
     statuses: tuple[str, ...]
+    group_codes: Ints
 
     @classmethod
     def of(cls, factor: Factor, weights: Floats, responses: Floats, pooled: Mapping[Any, Any]) -> "Term":
@@ -50,9 +54,9 @@ class Term:
         free = has_claims & (np.arange(len(weight)) != base)
         status = np.select([free, has_claims, weight > 0], ["fitted", "base", "no_claims"], "no_data")
         slots = np.cumsum(free) * free
-        return cls(factor, weights, responses, groups, slots[group_of], tuple(status[group_of].tolist()))
+        return cls(factor, weights, responses, groups, slots[group_of], tuple(status[group_of].tolist()), group_of)
 
-    @property
+    @cached_property
     def size(self) -> int:
         return int(self.slots.max()) + 1
 
@@ -131,6 +135,12 @@ class Rows:
 
     def as_cells(self, terms: Sequence[Term]) -> Cells:
         return Cells(self.top, self.bottom, {term.factor.name: term.factor.codes for term in terms})
+
+
+def check_factor_count(count: int) -> None:
+    if count > MAX_FACTORS:
+        message = f"{counted(count, 'factor')} are too many for a model: the limit is {MAX_FACTORS}. Leave some out."
+        raise InputError(message, option="factors")
 
 
 def _dense_limit(count: int) -> int:

@@ -11,9 +11,9 @@ from engine.arrays import Floats
 from engine.errors import Serious
 from engine.progress import Progress
 from engine.prose import listed, quoted
-from engine.stats.glm.cells import Model, Rows, Term
+from engine.stats.glm.cells import Model, Rows, Term, check_factor_count
 from engine.stats.glm.families import Family, FamilyName, negative_binomial_alpha
-from engine.stats.glm.levels import Bands, Groups, parents
+from engine.stats.glm.levels import Bands, Groups
 from engine.stats.glm.rating import BASE, COLUMNS
 from engine.stats.glm.solver import MAX_STEPS, Solution, solve
 
@@ -68,10 +68,9 @@ def fit_glm(
 
 
 def fit_model(table: pd.DataFrame, factors: Sequence[str], model: Model, progress: Progress | None = None) -> GlmFit:
+    wanted = distinct(factors)
+    check_factor_count(len(wanted))
     rows, terms = Rows(table, model), []
-    # A crossed factor comes with its banded sides, whose bounds the rating table needs in order to price alone.
-    sides = [[side for side in parents(table, name) if side in (model.bands or {})] for name in distinct(factors)]
-    wanted = distinct([each for name, own in zip(distinct(factors), sides, strict=True) for each in (*own, name)])
     for done, name in enumerate(wanted):
         if progress:
             progress(0.4 * done / len(wanted), "Sorting the rows into rating cells")
@@ -102,6 +101,7 @@ def summarise(rows: Rows, terms: Sequence[Term], family: Family, solution: Solut
     counted = k + (family.name in ("gamma", "negative_binomial"))
     errors = np.sqrt(np.maximum(np.diag(solution.covariance()), 0) * (dispersion if family.name == "gamma" else 1))
     table = _rating_table(terms, solution, errors, float(rows.weight.sum()))
+    plain = [term.factor.name for term in terms if not term.factor.sides]
     return GlmFit(
         rating_table=table,
         deviance=deviance,
@@ -116,7 +116,7 @@ def summarise(rows: Rows, terms: Sequence[Term], family: Family, solution: Solut
         model=rows.model,
         family=family,
         solution=solution,
-        warnings=tuple(_warnings(table, family, solution, dispersion)),
+        warnings=tuple(_warnings(table, plain, family, solution, dispersion)),
     )
 
 
@@ -142,10 +142,27 @@ def _rating_table(terms: Sequence[Term], solution: Solution, errors: Floats, wei
             value = math.exp(solution.effects[name][place])
             bounds = lower[place], upper[place]
             records.append((name, level, *bounds, term.groups[place], value, error, term.weights[place], status))
-    return pd.DataFrame(records, columns=COLUMNS)
+    return pd.DataFrame([*records, *_side_lines(terms)], columns=COLUMNS)
 
 
-def _warnings(table: pd.DataFrame, family: Family, solution: Solution, dispersion: float) -> Iterator[str]:
+def _side_lines(terms: Sequence[Term]) -> Iterator[tuple[object, ...]]:
+    """The sides of crossed factors that are not in the model, at 1: without their bands the table could not price."""
+    listed_already = {term.factor.name for term in terms}
+    for term in terms:
+        for side in term.factor.sides:
+            if side.name not in listed_already:
+                listed_already.add(side.name)
+                for level, lower, upper, weight in zip(
+                    side.levels, *side.bounds(), side.sums(term.weights), strict=False
+                ):
+                    yield side.name, level, lower, upper, level, 1.0, math.nan, weight, "aliased"
+
+
+def _warnings(
+    table: pd.DataFrame, plain: Sequence[str], family: Family, solution: Solution, dispersion: float
+) -> Iterator[str]:
+    """`plain` are the factors that are not crossed: a pair is always aliased in part with its sides."""
+
     def named(which: pd.Series) -> str:
         return listed(f"{quoted(row.level)} of {row.factor}" for row in table[which].itertuples())
 
@@ -155,7 +172,7 @@ def _warnings(table: pd.DataFrame, family: Family, solution: Solution, dispersio
         yield Serious(f"The relativity is extreme for {named(wild)}: too few claims stand behind it. Group it.")
     if (empty := table["status"] == "no_claims").any():
         yield f"Priced as the base level, having no claims: {named(empty)}."
-    if (aliased := table["status"] == "aliased").any():
+    if (aliased := (table["status"] == "aliased") & table["factor"].isin(plain)).any():
         yield f"Aliased, so given a relativity of 1, as earlier factors already tell its rows apart: {named(aliased)}."
     if math.isnan(dispersion):
         yield "There are as many coefficients as rows, so the dispersion cannot be estimated."

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -28,12 +28,16 @@ Groups = Mapping[str, Mapping[Any, Any]]
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """`codes` give each row's position in `levels`. `edges` are set if the levels are bands."""
+    """`codes` give each row's position in `levels`. `edges` are set if the levels are bands.
+
+    A crossed factor has `sides`: the factors that it crosses, with a code for each of its own levels.
+    """
 
     name: str
     codes: Codes
     levels: tuple[str, ...]
     edges: tuple[float, ...] = ()
+    sides: tuple["Factor", ...] = ()
 
     def sums(self, values: Floats | None = None) -> Floats:
         return np.bincount(self.codes, values, len(self.levels)).astype(float)
@@ -104,6 +108,7 @@ def numbers_of(table: pd.DataFrame, name: str) -> Floats:
 def _plain(name: str, column: pd.Series, limit: int | None) -> Factor:
     is_category = isinstance(column.dtype, pd.CategoricalDtype)
     codes, values = (column.cat.codes.to_numpy(), column.cat.categories) if is_category else pd.factorize(column)
+    codes = codes.astype(np.intp, copy=False)  # once, and not at each use as an index
     present = np.zeros(len(values) + 1, bool)  # a blank has the code -1, and so the last place
     present[codes] = True
     _check_size(name, int(present[:-1].sum()), limit)
@@ -116,10 +121,12 @@ def _plain(name: str, column: pd.Series, limit: int | None) -> Factor:
     levels += [MISSING_LEVEL] * (MISSING_LEVEL in found)
     position = {level: place for place, level in enumerate(levels)}
     lookup = np.array([position.get(text, 0) for text in texts], np.int16 if len(levels) < 2**15 else np.int32)
-    return Factor(name, lookup[codes], tuple(levels))
+    return Factor(name, lookup.take(codes), tuple(levels))
 
 
 def _banded(name: str, values: Floats, cuts: Sequence[float]) -> Factor:
+    if len(cuts) >= MAX_LEVELS:
+        raise InputError(f"A factor has at most {MAX_LEVELS} bands. Give fewer edges.", column=name, option="bands")
     edges = [_number(cut) for cut in cuts]
     if not np.isfinite(edges).all() or (np.diff(edges) <= 0).any():
         raise InputError("The edges of bands must be numbers in rising order.", column=name, option="bands")
@@ -135,9 +142,9 @@ def _banded(name: str, values: Floats, cuts: Sequence[float]) -> Factor:
 def _crossed(name: str, factors: Sequence[Factor]) -> Factor:
     sizes = [len(factor.levels) for factor in factors]
     codes, keys = pd.factorize(np.ravel_multi_index([factor.codes for factor in factors], sizes), sort=True)
-    places = zip(*np.unravel_index(keys, sizes), strict=True)
-    levels = (CROSS.join(f.levels[code] for f, code in zip(factors, place, strict=True)) for place in places)
-    return Factor(name, codes.astype(np.int32), tuple(levels))
+    sides = [replace(factor, codes=own) for factor, own in zip(factors, np.unravel_index(keys, sizes), strict=True)]
+    levels = (CROSS.join(side.levels[side.codes[place]] for side in sides) for place in range(len(keys)))
+    return Factor(name, codes.astype(np.int32), tuple(levels), sides=tuple(sides))
 
 
 def _check_size(name: str, size: int, limit: int | None) -> None:

@@ -1,8 +1,9 @@
 """Rating tables that price alone, wherever they come from."""
 
+from bisect import insort
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,14 @@ class Match:
     unseen: tuple[str, ...]
 
 
+@dataclass
+class _Lines:
+    """One factor's lines in a rating table: the position of each level, and (lower, upper, position) of its bands."""
+
+    positions: dict[str, int] = field(default_factory=dict)
+    bands: list[tuple[float, float, int]] = field(default_factory=list)
+
+
 def apply_rating_table(rating_table: pd.DataFrame, table: pd.DataFrame, *, unseen: Unseen = "error") -> pd.Series:
     """The base times each row's relativities: per unit of weight, and without any offset.
 
@@ -48,7 +57,7 @@ def rate(rating: pd.DataFrame, table: pd.DataFrame, unseen: Unseen = "base") -> 
     values = np.full(len(table), relativities[0])
     for match in matches(rating, table):
         fallback = relativities[rating["factor"] == match.factor].max() if unseen == "worst" else 1.0
-        values *= np.append(relativities, fallback)[match.positions]
+        values *= np.append(relativities, fallback).take(match.positions)
         if not match.unseen:
             continue
         lost = match.positions < 0
@@ -66,19 +75,13 @@ def rate(rating: pd.DataFrame, table: pd.DataFrame, unseen: Unseen = "base") -> 
 
 
 def matches(rating: pd.DataFrame, table: pd.DataFrame) -> Iterator[Match]:
-    lines = dict(iter(rating.iloc[1:].groupby("factor", sort=False)))
-    for name, part in lines.items():
+    factors = _factor_lines(rating)
+    for name, lines in factors.items():
         if len(columns := parents(table, name)) > 1:
-            labels = {column: _labels(column, lines.get(column), table) for column in columns}
-            yield _by_level(name, part, pd.DataFrame(labels))
+            labels = {column: _labels(column, factors.get(column), table) for column in columns}
+            yield _by_level(name, lines, pd.DataFrame(labels))
         else:
-            yield _by_band(name, part, table) if len(bands_of(part)) else _by_level(name, part, table)
-
-
-def bands_of(part: pd.DataFrame) -> pd.DataFrame:
-    """A factor's lines that are bands, in order, with infinite open ends."""
-    banded = part[part["lower"].notna() | part["upper"].notna()]
-    return banded.fillna({"lower": -np.inf, "upper": np.inf}).sort_values("lower")
+            yield _by_band(name, lines, table) if lines.bands else _by_level(name, lines, table)
 
 
 def checked(rating_table: pd.DataFrame) -> pd.DataFrame:
@@ -100,33 +103,48 @@ def checked(rating_table: pd.DataFrame) -> pd.DataFrame:
         is_base = rating["factor"] == BASE
         if is_base.sum() != 1:
             raise InputError(f'A rating table needs one row whose factor is "{BASE}", with the base value.')
-        for name, part in rating.groupby("factor"):
-            edges = bands_of(part)[["lower", "upper"]].to_numpy(float).ravel()
+        for name, lines in _factor_lines(rating).items():
+            edges = np.array([band[:2] for band in lines.bands]).ravel()
             if (edges[1:] < edges[:-1]).any():
                 raise InputError(f"The bands of {quoted(name)} overlap. Correct their bounds.", column="lower")
     return pd.concat([rating[is_base], rating[~is_base]], ignore_index=True)
 
 
-def _by_level(name: str, part: pd.DataFrame, table: pd.DataFrame) -> Match:
-    factor, known = encode(table, name, limit=None), dict(zip(part["level"], part.index, strict=True))
-    positions = np.array([known.get(level, -1) for level in factor.levels], np.int64)
-    return Match(name, positions[factor.codes], tuple(level for level in factor.levels if level not in known))
+def _factor_lines(rating: pd.DataFrame) -> dict[str, _Lines]:
+    factors: dict[str, _Lines] = {}
+    columns = (rating[name].tolist() for name in ("factor", "level", "lower", "upper"))
+    for position, (name, level, lower, upper) in enumerate(zip(*columns, strict=True)):
+        if name != BASE:
+            lines = factors.setdefault(name, _Lines())
+            lines.positions[level] = position
+            if pd.notna(lower) or pd.notna(upper):
+                insort(
+                    lines.bands, (-np.inf if pd.isna(lower) else lower, np.inf if pd.isna(upper) else upper, position)
+                )
+    return factors
 
 
-def _by_band(name: str, part: pd.DataFrame, table: pd.DataFrame) -> Match:
-    values, bands = numbers_of(table, name), bands_of(part)
-    place = np.searchsorted(bands["lower"].to_numpy(), values, side="right") - 1
-    inside = (place >= 0) & (values < bands["upper"].to_numpy()[place])
-    positions = np.where(inside, bands.index.to_numpy()[place], -1)
-    positions[np.isnan(values)] = next(iter(part.index[part["level"] == MISSING_LEVEL]), -1)
+def _by_level(name: str, lines: _Lines, table: pd.DataFrame) -> Match:
+    factor = encode(table, name, limit=None)
+    positions = np.array([lines.positions.get(level, -1) for level in factor.levels], np.int64)
+    unseen = tuple(level for level in factor.levels if level not in lines.positions)
+    return Match(name, positions.take(factor.codes), unseen)
+
+
+def _by_band(name: str, lines: _Lines, table: pd.DataFrame) -> Match:
+    values, (lower, upper, own) = numbers_of(table, name), map(np.array, zip(*lines.bands, strict=True))
+    place = np.searchsorted(lower, values, side="right") - 1
+    positions = np.where((place >= 0) & (values < upper[place]), own[place], -1)
+    positions[np.isnan(values)] = lines.positions.get(MISSING_LEVEL, -1)
     return Match(name, positions, tuple(map(level_text, np.unique(values[positions < 0]))))
 
 
-def _labels(name: str, part: pd.DataFrame | None, table: pd.DataFrame) -> pd.Series | pd.Categorical:
-    """One side of a crossed factor: its band, if the rating table bands it too."""
-    if part is None or not len(bands_of(part)):
+def _labels(name: str, lines: _Lines | None, table: pd.DataFrame) -> Any:
+    """One side of a crossed factor: its band, if the rating table bands it."""
+    if lines is None or not lines.bands:
         return column_of(table, name).array
-    return pd.Categorical(part["level"].reindex(_by_band(name, part, table).positions))
+    codes = pd.Index(list(lines.positions.values())).get_indexer(pd.Index(_by_band(name, lines, table).positions))
+    return pd.Categorical.from_codes(codes, list(lines.positions))
 
 
 def _unguarded(text: str) -> str:

@@ -10,8 +10,8 @@ import pandas as pd
 
 from engine.checks import check_choice, check_number
 from engine.progress import Progress
-from engine.stats.association import cramers_v
-from engine.stats.glm.cells import Model, Rows, Term
+from engine.stats.association import contingency, independence
+from engine.stats.glm.cells import Model, Rows, Term, check_factor_count
 from engine.stats.glm.families import FamilyName
 from engine.stats.glm.fitting import GlmFit, distinct, row_statistics, summarise
 from engine.stats.glm.levels import Bands, Groups
@@ -41,11 +41,13 @@ class Search:
     def __init__(self, table: pd.DataFrame, names: Sequence[str], model: Model, criterion: Criterion) -> None:
         check_choice(model.family, "family", ("poisson", "gamma"))
         check_choice(criterion, "criterion", get_args(Criterion))
+        check_factor_count(len(distinct(names)))
         self.rows = Rows(table, model)
         self.family = self.rows.family
         self.terms = {name: self.rows.term(name) for name in distinct(names)}
         terms = list(self.terms.values())
         self.cells, self.cell_of_row = self.rows.as_cells(terms).collapsed(terms)
+        self._rows_in_cell = np.bincount(self.cell_of_row).astype(float)
         self.penalty = 2.0 if criterion == "aic" else math.log(len(self.rows))
         self._constant: float | None = None
         self._phi = 1.0
@@ -64,6 +66,11 @@ class Search:
 
     def score(self, solution: Solution) -> float:
         return (2 * solution.loss + (self._constant or 0)) / self._phi + self.penalty * len(solution.coefficients)
+
+    def association(self, first: Term, second: Term) -> float:
+        """Cramér's V of two factors' groups, on the fitted rows."""
+        codes = [term.group_codes.take(self.cells.codes[term.factor.name]) for term in (first, second)]
+        return independence(contingency(codes[0], codes[1], self._rows_in_cell)).cramers_v
 
     def fit(self, terms: Sequence[Term], start: Solution) -> GlmFit:
         cells, cell_of = self.cells.collapsed(terms)
@@ -100,12 +107,12 @@ def forward_stepwise(
     current = solve(search.cells.collapsed(chosen)[0], chosen, search.family, rough=True)
     search.stand_at(current)
     trials: list[tuple[object, ...]] = [(0, "", len(current.coefficients), search.score(current), 0.0, "start", "")]
-    entered, step, counts = chosen, 0, np.bincount(search.cell_of_row)
+    entered, step = chosen, 0
     while waiting:
         step += 1
         if progress:
             progress(len(chosen) / len(search.terms), f"Choosing factors, step {step}")
-        ties = {term: tie for term in waiting if (tie := _tie(search, counts, term, entered, max_association))}
+        ties = {term: tie for term in waiting if (tie := _tie(search, term, entered, max_association))}
         trials += [(step, term.factor.name, None, math.nan, math.nan, "skipped", tie) for term, tie in ties.items()]
         waiting = [term for term in waiting if term not in ties]
         tried = _try_each(search, chosen, waiting, current)
@@ -133,14 +140,9 @@ def _try_each(search: Search, chosen: list[Term], waiting: list[Term], current: 
     }
 
 
-def _tie(search: Search, counts: np.typing.NDArray[np.intp], term: Term, others: list[Term], limit: float) -> str:
+def _tie(search: Search, term: Term, others: list[Term], limit: float) -> str:
     """The first of `others` that is too closely associated with the term, or no text."""
     for other in others if limit < 1 else ():
-        shape = len(term.groups), len(other.groups)
-        keys = search.cells.codes[term.factor.name].astype(np.int64) * shape[1] + search.cells.codes[other.factor.name]
-        crossed = np.bincount(keys, counts)
-        found = np.flatnonzero(crossed)
-        first, second = np.divmod(found, shape[1])
-        if cramers_v(np.array(term.groups)[first], np.array(other.groups)[second], weights=crossed[found]) > limit:
+        if search.association(term, other) > limit:
             return other.factor.name
     return ""

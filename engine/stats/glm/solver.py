@@ -4,7 +4,9 @@ Factors are packed into blocks of a few hundred combinations. X'WX then needs on
 blocks, where a dense solver needs a pass over the cells for each pair of coefficients.
 """
 
+import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -12,11 +14,13 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from engine.arrays import Floats, Ints
+from engine.errors import InputError
 from engine.progress import Progress
 from engine.stats.glm.cells import Cells, Term
 from engine.stats.glm.families import Family
 
 MAX_STEPS = 50
+MAX_COEFFICIENTS = 1500
 _BLOCK = 256
 _LONGEST_STEP = 4.0
 _LAST_STEP = 1e-5  # Newton's error is about the square of its last step
@@ -51,14 +55,19 @@ class Design:
 
     def __init__(self, cells: Cells, terms: Sequence[Term]) -> None:
         starts = np.cumsum([1, *(term.size - 1 for term in terms)])
+        if starts[-1] > MAX_COEFFICIENTS:
+            message = f"A model has at most {MAX_COEFFICIENTS} coefficients, and this one would have {starts[-1]}."
+            raise InputError(
+                f"{message} Band or group the factors of many levels, or leave some out.", option="factors"
+            )
         self.codes: list[Ints] = []
         self.matrices: list[Floats] = []
         for members in _packed([term.size for term in terms]):
             sizes = [terms[member].size for member in members]
-            codes, matrix = np.zeros(len(cells.top), np.int64), np.zeros((int(np.prod(sizes)), starts[-1]))
+            codes, matrix = np.zeros(len(cells.top), np.int64), np.zeros((math.prod(sizes), starts[-1]))
             for member, slots in zip(members, np.indices(sizes).reshape(len(sizes), len(matrix)), strict=True):
                 codes *= terms[member].size
-                codes += terms[member].slots[cells.codes[terms[member].factor.name]]
+                codes += terms[member].slots.take(cells.codes[terms[member].factor.name])
                 matrix[slots > 0, starts[member] + slots[slots > 0] - 1] = 1
             self.codes.append(codes)
             self.matrices.append(matrix)
@@ -67,7 +76,7 @@ class Design:
             (a, b): self.codes[a] * len(self.matrices[b]) + self.codes[b]
             for a, b in combinations(range(len(self.codes)), 2)
         }
-        kept = _independent(self.gram(None))
+        kept = self._estimable(cells, terms)
         self.matrices = [matrix[:, kept] for matrix in self.matrices]
         position = np.full(starts[-1], -1)
         position[kept] = np.arange(len(kept))
@@ -76,6 +85,18 @@ class Design:
             for term, start in zip(terms, starts, strict=False)
         }
         self.size = len(kept)
+
+    def _estimable(self, cells: Cells, terms: Sequence[Term]) -> Ints:
+        """The columns that are not aliased. Those of a crossed factor must be told apart by cells that have claims:
+        else, together with its sides, they would single out a pair without claims and price it at zero.
+        """
+        if not any(term.factor.sides for term in terms):
+            return _independent(self.gram(None))
+        crossed = np.repeat([False, *(bool(t.factor.sides) for t in terms)], [1, *(t.size - 1 for t in terms)])
+        order = np.argsort(crossed, kind="stable")  # the sides come first, wherever they stand in the model
+        with_claims = order[_independent(self.gram((cells.top > 0).astype(float))[np.ix_(order, order)])]
+        wanted = np.union1d(np.flatnonzero(~crossed), with_claims)
+        return wanted[_independent(self.gram(None)[np.ix_(wanted, wanted)])]
 
     def times(self, coefficients: Floats) -> Floats:
         eta = (self.matrices[0] @ coefficients)[self.codes[0]]
@@ -157,7 +178,7 @@ def _packed(sizes: Sequence[int]) -> list[list[int]]:
     blocks: list[list[int]] = [[]]
     for member in sorted(range(len(sizes)), key=lambda each: -sizes[each]):
         for block in blocks:
-            if not block or np.prod([sizes[each] for each in block]) * sizes[member] <= _BLOCK:
+            if not block or math.prod(sizes[each] for each in block) * sizes[member] <= _BLOCK:
                 block.append(member)
                 break
         else:
@@ -167,6 +188,9 @@ def _packed(sizes: Sequence[int]) -> list[list[int]]:
 
 def _independent(gram: Floats) -> Ints:
     """The columns that do not depend on earlier ones: a Cholesky factorisation that skips null pivots."""
+    with suppress(np.linalg.LinAlgError):  # LAPACK settles the usual case, in which there is none
+        if (np.diag(np.linalg.cholesky(gram)) ** 2 > _ALIASED * np.diag(gram) + 1e-7).all():
+            return np.arange(len(gram))
     lower, kept = np.zeros_like(gram), []
     for column in range(len(gram)):
         rest = gram[column:, column] - lower[column:, :column] @ lower[column, :column]
