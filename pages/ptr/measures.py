@@ -8,9 +8,9 @@ import streamlit as st
 from engine.tables import Field
 from pages.ptr.monitor import policy_segments
 from pages.ptr.widgets import PtrPage, assumption_ticks, pick, row
-from workbench.areas.ptr.analysis import words
-from workbench.areas.ptr.exhibits import steering
+from workbench.areas.ptr.exhibits import measures
 from workbench.areas.ptr.underwriter import STEPS
+from workbench.areas.ptr.wording import words
 from workbench.study.state import Study
 from workbench.ui import controls
 from workbench.ui.display import show, side_by_side
@@ -27,14 +27,14 @@ def render(page: PtrPage) -> None:
             with column:
                 controls.slider(page, name, STEPS[name])
     _scope(page)
-    show(page, steering.outcome(analysis))
+    show(page, measures.outcome(analysis))
     view = controls.view_choice(page, "measures_view", "Show", ["Effect", "Dislocation", "Five years", "Elasticity"])
     if view == "Effect":
-        side_by_side(page, [steering.before_and_after(analysis), steering.rate_curve(analysis)])
+        side_by_side(page, [measures.before_and_after(analysis), measures.rate_curve(analysis)])
     elif view == "Dislocation":
-        side_by_side(page, steering.dislocation(analysis, pick(page, "segment", "Segment", policy_segments(page))))
+        side_by_side(page, measures.dislocation(analysis, pick(page, "segment", "Segment", policy_segments(page))))
     elif view == "Five years":
-        side_by_side(page, steering.convergence(analysis))
+        side_by_side(page, measures.convergence(analysis))
     else:
         _elasticities(page)
 
@@ -87,4 +87,4 @@ def _elasticities(page: PtrPage) -> None:
         grid(page, f"elasticities.{name}", frame, {"Elasticity": Field("elasticity", "number", minimum=0)}, write)
         caption("Blank takes the slider's value. Elasticities are assumed, not measured.")
     with right:
-        show(page, steering.best_prices(analysis))
+        show(page, measures.best_prices(analysis))

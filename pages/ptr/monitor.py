@@ -2,7 +2,7 @@
 
 from engine.ptr.monitoring import RESULT_BAND
 from pages.ptr.widgets import PtrPage, pick, row
-from workbench.areas.ptr.exhibits import overview, steering
+from workbench.areas.ptr.exhibits import monitoring, overview
 from workbench.ui import controls
 from workbench.ui.display import show, side_by_side
 
@@ -26,10 +26,10 @@ def _segments(page: PtrPage) -> None:
         rows = pick(page, "rows", "Rows", [*policy_segments(page), "cover"])
         others = [name for name in names if name != rows]
         columns = pick(page, "columns", "Columns", others) if others else None
-    show(page, steering.indicators(analysis, rows))
+    show(page, monitoring.indicators(analysis, rows))
     has_history = analysis.origin() == "claims" and rows in analysis.candidates()
-    first = steering.crossed(analysis, rows, columns) if columns else overview.ratios(analysis, rows)
-    side_by_side(page, [first, *([steering.mix_by_year(analysis, rows)] if has_history else [])])
+    first = monitoring.crossed(analysis, rows, columns) if columns else overview.ratios(analysis, rows)
+    side_by_side(page, [first, *([monitoring.mix_by_year(analysis, rows)] if has_history else [])])
 
 
 def _bands(page: PtrPage) -> None:
@@ -38,17 +38,17 @@ def _bands(page: PtrPage) -> None:
         bands = {bound: overview.band_name(bound) for bound in analysis.monitored(RESULT_BAND).table.index}
         bound = controls.view_choice(page, "band", "Result rate", bands, as_list=True, width=200)
         name = pick(page, "segment", "Segment", policy_segments(page))
-    members = steering.policy_list("Policies in this band", policies[policies[RESULT_BAND] == bound])
-    side_by_side(page, [steering.make_up(analysis, bound, name), members])
-    show(page, steering.indicators(analysis, RESULT_BAND))
+    members = monitoring.policy_list("Policies in this band", policies[policies[RESULT_BAND] == bound])
+    side_by_side(page, [monitoring.make_up(analysis, bound, name), members])
+    show(page, monitoring.indicators(analysis, RESULT_BAND))
 
 
 def _new_business(page: PtrPage) -> None:
-    show(page, *steering.new_business(page.analysis, pick(page, "segment", "Segment", policy_segments(page))))
+    show(page, *monitoring.new_business(page.analysis, pick(page, "segment", "Segment", policy_segments(page))))
 
 
 def _clients(page: PtrPage) -> None:
     controls.number(page, "target_ratio", width=140)
-    *against, clients = steering.clients(page.analysis)
+    *against, clients = monitoring.clients(page.analysis)
     side_by_side(page, against)
     show(page, clients)

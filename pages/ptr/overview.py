@@ -1,18 +1,17 @@
 """The Overview tab: where the gap is, and how sure it is."""
 
 from engine.tables import to_csv
-from pages.ptr import data
+from pages.ptr import matching
 from pages.ptr.widgets import PtrPage, row
-from workbench.areas.ptr.exhibits import overview, steering
+from workbench.areas.ptr.exhibits import monitoring, overview
 from workbench.ui import controls
 from workbench.ui.display import csv_decimal, download, show, side_by_side
 
 
 def render(page: PtrPage) -> None:
     analysis, decimal = page.analysis, csv_decimal()
+    matching.offer_mends(page)
     lines = analysis.prices().lines
-    if analysis.origin() == "claims":
-        data.offer_covers(page)
     with row():
         views = ["At a glance", "Covers and segments", *["Uncertainty"] * (not analysis.is_ready_priced())]
         view = controls.view_choice(page, "overview_view", "Show", views)
@@ -22,5 +21,5 @@ def render(page: PtrPage) -> None:
     elif view == "Uncertainty":
         side_by_side(page, overview.uncertainty(analysis))
     else:
-        show(page, steering.indicators(analysis, "cover"))
+        show(page, monitoring.indicators(analysis, "cover"))
         side_by_side(page, overview.extremes(analysis))

@@ -10,6 +10,7 @@ from workbench.ui import controls
 from workbench.ui.frame import render_page
 from workbench.ui.session import workspace_of
 from workbench.ui.text import caption
+from workbench.ui.uploads import uploader
 
 TABS = {
     "Overview": overview.render,
@@ -26,6 +27,10 @@ _NEED_CLAIMS = ("Explore", "Models")
 
 def sidebar(page: PtrPage) -> None:
     analysis = page.analysis
+    with st.expander("Or start from pure premiums"):
+        caption("Made elsewhere, they need no claims. A rating table needs the policies alone.")
+        for table in ("lines", "rating_table"):
+            uploader(page, table)
     if len(analysis.origins()) > 1 or analysis.assumptions.source:
         controls.choice(page, "source", [None, *analysis.origins()])
     st.subheader("Assumptions", anchor=False)

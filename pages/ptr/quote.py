@@ -6,9 +6,9 @@ import streamlit as st
 from engine.errors import InputError
 from engine.ptr import quote
 from pages.ptr.widgets import PtrPage, row, typed_number
-from workbench.areas.ptr import quoting
-from workbench.areas.ptr.analysis import words
+from workbench.areas.ptr import quote_sheet, quoting
 from workbench.areas.ptr.exhibits.common import table
+from workbench.areas.ptr.wording import words
 from workbench.exhibits import with_total
 from workbench.formats import DECIMAL, PERCENT, RATIO
 from workbench.ui import controls
@@ -18,6 +18,10 @@ from workbench.ui.text import escaped, say
 
 def render(page: PtrPage) -> None:
     analysis, chosen = page.analysis, page.analysis.assumptions
+    if analysis.is_ready_priced():
+        say("The file gives each line's PTR, and no pure premium to quote from.")
+        return
+    analysis.prices()  # any refusal comes before the form
     covers = st.multiselect("Covers", analysis.priced_covers(), analysis.priced_covers(), key=page.key("quoted"))
     if not covers:
         raise InputError("A quote needs a cover that has a pure premium.")
@@ -30,7 +34,7 @@ def render(page: PtrPage) -> None:
         discount = typed_number(page, "discount", "Discount (%)", 0, minimum=0, maximum=99) / 100
         controls.number(page, "target_ratio", width=140)
         if analysis.rating_tables():
-            download(page, "Quote sheet (Excel)", lambda: quoting.workbook(analysis), "quote sheet.xlsx")
+            download(page, "Quote sheet (Excel)", lambda: quote_sheet.workbook(analysis), "quote sheet.xlsx")
     charged = list_premium * (1 - discount)
     lines["ptr"] = chosen.loadings.price(costs, charged * costs / costs.sum(), chosen.formula)
     ptr, at_list = lines["ptr"].sum(), chosen.loadings.price(costs.sum(), list_premium, chosen.formula)

@@ -10,7 +10,8 @@ import streamlit as st
 from engine.errors import InputError
 from engine.ptr.tariff import Part
 from engine.tables import read_numbers
-from workbench.areas.ptr.analysis import PtrAnalysis, words
+from workbench.areas.ptr.analysis import PtrAnalysis
+from workbench.areas.ptr.wording import words
 from workbench.formats import plain_number
 from workbench.study.state import Study
 from workbench.ui import controls

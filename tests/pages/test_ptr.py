@@ -1,4 +1,10 @@
+"""Every view of the PTR page on uploaded files, from each of its sources."""
+
+from dataclasses import replace
+
+import pytest
 from pytest import approx
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.tables import to_csv
 from sample_data.ptr import generate
@@ -6,30 +12,42 @@ from tests.pages.app import App
 from workbench.areas.ptr import AREA
 from workbench.study.sources import Source
 
-SMALL = generate(5_000).tables
-FACTORS = ["usage", "zone", "licence_years", "vehicle_age", "colour"]
-VIEWS = ("Overview", "Data", "Explore", "Models", "Loadings", "Monitor", "Measures")
+SMALL = generate(2_500).tables
+FACTORS = ["usage", "licence_years", "vehicle_age"]
 
 
-def visit(app, tabs):
+@pytest.fixture
+def app(monkeypatch):
+    """It opens on a sample that needs no fit."""
+    quick = replace(AREA.samples["lines"], tables=lambda: {"lines": SMALL["lines"]})
+    monkeypatch.setitem(vars(AREA), "samples", {"quick": quick})
+    return App("ptr")
+
+
+def visit(app, *tabs):
     for tab in tabs:
         for _ in app.tab(tab).each_view(f"{tab.lower()}_view"):
             assert not app.at.error, (tab, app.said("error"))
-            assert app.charts or app.at.dataframe
+            assert app.charts or app.at.dataframe or app.widget("selectbox", "filter_column")
 
 
-def test_every_view_on_uploaded_files():
-    app = App("ptr")
-    assert float(app.figures["Equilibrium ratio"]) == approx(0.91, rel=0.1)
+def test_policies_and_claims(app, monkeypatch):
+    shown = []
+    monkeypatch.setattr(DeltaGenerator, "progress", lambda _, fraction, text: shown.append((fraction, text)))
     for table in ("policies", "claims"):
         app.upload(table, f"{table}.csv", to_csv(SMALL[table]))
-    study = app.workspace.study.revise(thresholds={"RC": 10_000}, max_increase=0.5, factors=FACTORS)
+    fractions, texts = zip(*shown, strict=True)
+    assert list(fractions) == sorted(fractions) and fractions[0] < 0.1 and 0.8 < fractions[-1] <= 1
+    assert texts[0].startswith("Model 1 of ")
+    study = app.workspace.study.revise(thresholds={"RC": 10_000}, max_increase=0.5, factors=FACTORS, covers=["RC"])
     for table in ("triangles", "snapshots", "similar_claims"):
         study = study.with_table(table, Source.of_frame(f"{table}.csv", SMALL[table]))
     app.workspace.change(study)
-    visit(app, VIEWS)
+    shown.clear()
+    visit(app, "Overview", "Data", "Explore", "Models", "Loadings", "Monitor", "Measures")
+    assert sum(fraction < 0.1 for fraction, _ in shown[3:]) == 0  # the bar ran once, and no view refitted
     app.tab("Models").set("selectbox", "part", "Severity")
-    visit(app, ["Models"])
+    visit(app, "Models")
     assert "The ratio is 1.000 at list" in app.tab("Quote").said("markdown") and app.charts
     app.set("text_input", "list_premium", "1 000 000")
     assert "The largest discount is 99." in app.said("markdown")
@@ -37,14 +55,33 @@ def test_every_view_on_uploaded_files():
     assert round(app.workspace.analysis().outcome().equilibrium_ratio, 3) == 1
 
 
-def test_the_short_cut_hides_the_models(monkeypatch):
-    monkeypatch.setitem(vars(AREA), "samples", {"lines": AREA.samples["lines"]})  # so that the page opens on it
-    app = App("ptr")
-    app.workspace.change(app.workspace.study.with_table("lines", Source.of_frame("lines.csv", SMALL["lines"])))
-    app.run()
-    app.set("text_input", "fixed", "60")
+def test_the_short_cut_hides_the_models(app):
+    app.upload("lines", "lines.csv", to_csv(SMALL["lines"])).set("text_input", "fixed", "60")
     assert app.figures["Equilibrium ratio"] == "0.910" and len(app.at.tabs) == 6
-    visit(app, ["Overview", "Monitor"])
+    visit(app, "Overview", "Monitor", "Data")
+    lines = SMALL["lines"]
+    app.set("selectbox", "filter_column", "Premium").set("text_input", "typed_filter", "500..")
+    assert app.workspace.analysis().prices().premium == approx(lines["premium"][lines["premium"] >= 500].sum())
+    app.click("clear_filter")
     assert app.tab("Loadings").at.dataframe and app.tab("Quote").charts
     app.set("segmented_control", "view", "underwriter").set("select_slider", "rate_change.slider", "10%")
     assert app.figures["Ratio after the measures"] == "1.001"
+
+
+def test_a_rating_table_whose_cover_is_two_premium_columns(app):
+    policies = (
+        SMALL["policies"]
+        .filter(regex="^(?!list_)")
+        .rename(columns={"premium_RC": "prime_RCM", "premium_DTA": "prime_RCC"})
+    )
+    app.upload("rating_table", "rates.csv", to_csv(AREA.tables["rating_table"].template()))
+    app.upload("policies", "policies.csv", to_csv(policies))
+    assert "No premium column matches" in app.said("error") and "RC = RCM + RCC" in app.said("info")
+    app.click("match_covers")
+    book = policies[policies["end_date"] == "2021-12-31"]
+    garage = book["garage"].map({"Locked": 1, "Car park": 1.1, "Street": 1.27})
+    found = app.workspace.analysis().monitored("cover").table.loc["RC"]
+    assert found["premium"] == approx(book[["prime_RCM", "prime_RCC"]].sum().sum())
+    assert found["sue"] == approx((480 * garage * (1 - 0.2 * (book["vehicle_age"] >= 5))).sum())
+    visit(app, "Overview", "Data", "Monitor")
+    assert app.tab("Loadings").at.dataframe and app.tab("Measures").charts and app.tab("Quote").charts

@@ -13,7 +13,7 @@ from tests.pages.app import App
 from workbench.areas.ptr import AREA
 from workbench.study.sources import Source
 
-BOOK = {name: generate(2_500).tables[name] for name in ("policies", "claims")}
+BOOK = {name: table for name, table in generate(2_500).tables.items() if name in ("policies", "claims")}
 CHOSEN = {"covers": ["RC"], "factors": ["usage", "zone", "licence_years"], "inflation": 0.03}
 
 
@@ -128,5 +128,5 @@ def test_a_vehicle_joins_the_policy_number(app):
     rating = settled(app).rating("RC").assign(cover="RC")
     study = app.workspace.study.with_table("rating_table", Source.of_frame("rates.csv", rating))
     app.workspace.change(study.revise(source="rating_table", id_columns=()))
-    app.run().tab("Data").set("multiselect", "id_columns", ["vehicle"])
+    view(app.run(), "Data", "Scope").set("multiselect", "id_columns", ["vehicle"])
     assert settled(app).prices().lines["pure_premium"].sum() == approx(expected.lines["pure_premium"].sum())

@@ -190,3 +190,69 @@ def test_columns_and_years_that_must_not_bend_a_price():
     priced = price_portfolio(odd, claims, Loadings(), factors=["excess"], select=False, reference_years=[2020, 2021])
     assert priced.database.covers == ["RC"]
     assert list(priced.prices.lines["ptr"][:2]) == approx([50, 150], rel=1e-3)
+
+
+def test_spaces_around_an_id_change_nothing():
+    padded = POLICIES.assign(policy_id=["A  ", " B"])
+    for policies, claims in ((padded, CLAIMS), (POLICIES, CLAIMS.assign(policy_id=["A ", "A", " A"]))):
+        for kind in ("str", object, "category"):
+            found = build_database(policies.astype({"policy_id": kind}), claims)
+            assert list(found.claims["outcome"]) == ["kept", "kept", "outside_period"]
+    with pytest.raises(InputError, match="overlaps"):
+        build_database(POLICIES.assign(policy_id=["A", "A "]), CLAIMS)
+    with pytest.raises(InputError, match="blank"):
+        build_database(POLICIES.assign(policy_id=["A", " "]), CLAIMS)
+
+
+def test_duplicates_that_differ_are_counted_however_few():
+    claims = filed(amount=100, claim_id=7)
+
+    def said(*extra):
+        return [each for each in build_database(BOOK, pd.concat([claims, *extra])).warnings if "repeat" in each]
+
+    assert not said(claims[:2])
+    (small,), (large,) = (said(claims[:2], claims[5:6].assign(amount=amount)) for amount in (50, 500))
+    assert "3 rows repeat" in small and "1 has another amount or date" in small
+    assert isinstance(large, Serious) and not isinstance(small, Serious)
+
+
+def test_a_cover_priced_at_list_is_held_against_its_claims():
+    claims = pd.concat([filed(amount=100), filed(amount=3_000)[::20].assign(cover="VOL")])
+    priced = price_portfolio(BOOK.assign(premium_VOL=50), claims, Loadings(variable=0.2), factors=[])
+    assert any(
+        isinstance(each, Serious) and "VOL is priced at list, yet its claims took 150%" in each
+        for each in priced.warnings
+    )
+    assert any("alone has a ratio of 8.0" in each for each in priced.warnings)
+
+
+def test_a_filter_takes_levels_and_ranges():
+    table = pd.DataFrame({"age": [18, 25, 26, 70, None], "day": pd.date_range("2020-01-30", periods=5), "z": "a..b"})
+    assert list(scope.among(table, {"age": ["..25", "70", "(missing)"]})) == [True, True, False, True, True]
+    assert list(scope.among(table, {"age": ["25,5.."], "day": ["..2020-02-01"], "z": ["a..b"]}).nonzero()[0]) == [2]
+    for filters, words in (
+        ({"age": ["80.."]}, "no policy"),
+        ({"zone": ["A"]}, "lacks"),
+        ({"day": ["x.."]}, "not a date"),
+    ):
+        with pytest.raises(InputError, match=words):
+            scope.filtered(table, filters)
+
+
+@pytest.mark.parametrize(
+    ("policies", "claims", "words"),
+    [
+        (BOOK, CLAIMS.assign(date="2201-01-01"), "span 182 years.*limit is 100"),
+        (BOOK[["policy_id", "premium_RC"]].assign(year=range(600)), CLAIMS, "600 different years"),
+        (POLICIES.assign(**{f"premium_{n}": 1 for n in range(50)}), CLAIMS, "51 premium columns"),
+        (BOOK, SPREAD.assign(cover=range(600), amount=1), "600 covers"),
+        (
+            BOOK.loc[BOOK.index.repeat(300)].assign(policy_id=range(180_000)),
+            CLAIMS.assign(date="2110-01-01"),
+            "15 000 000",
+        ),
+    ],
+)
+def test_sizes_beyond_the_limits_are_refused(policies, claims, words):
+    with pytest.raises(InputError, match=words):
+        build_database(policies, claims)

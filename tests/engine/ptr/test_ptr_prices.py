@@ -103,7 +103,7 @@ def test_segments_clients_and_stacked_measures():
 
 
 def test_one_thing_spelt_two_ways_is_one():
-    lines = pd.DataFrame({"policy_id": [1, "1", 2], "zone": [3, "3", 3.0], "premium": 90, "ptr": 100})
+    lines = pd.DataFrame({"policy_id": [1, "1 ", 2], "zone": [3, " 3", 3.0], "premium": 90, "ptr": 100})
     assert monitor(lines, ["zone"]).table[["policies", "premium"]].to_numpy().tolist() == [[2, 270]]
     lines = lines.assign(pure_premium=50)
     with pytest.raises(InputError, match="duplicate"):
@@ -193,3 +193,20 @@ def test_smoothing_keeps_the_total(cover):
         assert found["relativity"][2] < 9
     assert tariff.smoothed(bent, "a", "quadratic", table)["relativity"][1:].pipe(np.log).diff().diff().std() < 1e-9
     assert np.ptp(np.sign(np.diff(tariff.smoothed(bent, "a", "isotonic", table)["relativity"][1:]))) <= 1
+
+
+def test_large_losses_follow_the_offset(cover):
+    table, claims, _ = cover
+    table = table.assign(offset=(1.0 + table["a"]) / 2)  # it explains all that the factor did
+    fit = fit_glm(table, ["year"], family="poisson", response="count", weight="exposure", offset="offset")
+    treatments = [large_losses.modelled(table, claims, 3000, fit, occurrence=each) for each in ("poisson", "logistic")]
+    mean_excess = table["excess"].sum() / (claims["amount"] > 3000).sum()
+    for each in (*treatments, large_losses.borrowed(table, claims, 3000, mean_excess)):
+        assert each.per_exposure(table) @ table["offset"] == approx(table["excess"].sum())
+
+
+def test_too_many_measures_or_cost_bands_are_refused():
+    with pytest.raises(InputError, match="At most 20 measures"):
+        Renewal(BOOK, 1, 0).after([Measure()] * 21)
+    with pytest.raises(InputError, match="at most 30 edges"):
+        claim_migration(pd.DataFrame(), 2019, 2021, edges=range(1, 40))

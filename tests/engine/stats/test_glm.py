@@ -174,3 +174,46 @@ def test_refusals(book, change, words):
         fit_glm(book.assign(**change), ["a"], **POISSON)
     with pytest.raises(InputError, match="bands"):
         fit_glm(book, ["crm"], **POISSON)
+
+
+def test_a_crossed_factor_prices_without_its_banded_side(book):
+    found = forward_stepwise(book, ["a × age"], bands={"age": [40]}, **POISSON)
+    assert found.selected == ["a × age"] and not found.warnings
+    cells = book.groupby(["a", book["age"] < 40])[["count", "exposure"]].transform("sum")
+    priced = apply_rating_table(found.fit.rating_table, book)
+    assert priced.to_numpy() == approx((cells["count"] / cells["exposure"]).to_numpy())
+
+
+@pytest.mark.parametrize("factors", [["x", "y", "x × y"], ["x × y", "x", "y"]])
+def test_a_pair_without_claims_never_prices_at_zero(factors):
+    table = pd.DataFrame({"x": list("aabb"), "y": list("uvuv"), "exposure": [90, 50, 40, 5], "count": [9, 10, 8, 0]})
+    fit, additive = fit_glm(table, factors, **POISSON), fit_glm(table, ["x", "y"], **POISSON)
+    assert fit.converged
+    priced, expected = (apply_rating_table(each.rating_table, table).to_numpy() for each in (fit, additive))
+    assert priced == approx(expected) and priced[3] > 0.1
+
+
+def test_long_work_reports_its_progress(book):
+    for work in (fit_glm, forward_stepwise, lambda table, _, **options: group_levels(table, "b", **options)):
+        seen = []
+        work(
+            book,
+            ["a", "age"],
+            bands={"age": [40], "b": [30, 60]},
+            progress=lambda *each, to=seen: to.append(each),
+            **POISSON,
+        )
+        fractions = [fraction for fraction, text in seen if text]
+        assert len(fractions) > 1 and fractions == sorted(fractions) and 0 <= fractions[0] < fractions[-1] <= 1
+
+
+def test_models_too_large_are_refused_at_once():
+    table = pd.DataFrame({f"f{n}": np.random.default_rng(n).permutation(800) // 2 for n in range(61)})
+    table = table.assign(count=1, exposure=1)
+    for work in (fit_glm, forward_stepwise):
+        with pytest.raises(InputError, match="limit is 60"):
+            work(table, table.columns[:61], **POISSON)
+    with pytest.raises(InputError, match="at most 1500 coefficients"):
+        fit_glm(table, table.columns[:4], **POISSON)
+    with pytest.raises(InputError, match="at most 500 bands"):
+        fit_glm(table, ["f0"], bands={"f0": range(500)}, **POISSON)

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from engine import Serious
+from engine import InputError, Serious
 from engine.ptr import Loadings, apply_rating_table, price_portfolio
 from engine.tables import to_csv
 from sample_data.ptr import generate
-from workbench.areas.ptr import AREA, quoting
+from workbench.areas.ptr import AREA, quote_sheet, quoting
 from workbench.study.sources import Source
 from workbench.study.stages import Cache
 from workbench.study.state import Study
@@ -66,7 +66,7 @@ def test_a_quote_gives_a_policy_its_own_price(study):
     line = analysis.prices().lines.query("cover == 'RC'").iloc[[7]]
     found = quoting.costs(analysis, line, quoting.effects(analysis, line, ["RC"]).prod().to_dict()).loc["RC"]
     assert (found["sue"] + found["fixed"]) / 0.75 == approx(line["ptr"].iloc[0])
-    sheets = openpyxl.load_workbook(io.BytesIO(quoting.workbook(analysis)))
+    sheets = openpyxl.load_workbook(io.BytesIO(quote_sheet.workbook(analysis)))
     assert sheets["Quote"]["C2"].value.startswith("=IF(SUMPRODUCT(")
     assert sheets["Rates"]["D2"].value == approx(analysis.rating("RC")["relativity"][0])
 
@@ -102,3 +102,56 @@ def test_bonus_malus_multiplies_the_price_and_the_quote(factors):
     assert list(lines["pure_premium"]) == approx(list(apply_rating_table(rating, lines) * lines["bonus_malus"]))
     for _, line in lines.groupby("bonus_malus"):
         assert quoting.effects(analysis, line[:1], ["RC"])["RC"].prod() == approx(line["pure_premium"].iloc[0])
+
+
+def test_modelled_large_losses_rise_with_the_bonus_malus():
+    policies = TABLES["policies"].assign(bonus_malus=lambda each: 50 + 25 * (pd.factorize(each["policy_id"])[0] % 4))
+    chosen = {"covers": ["RC"], "factors": [], "bonus_malus": True, "large_treatment": {"RC": "modelled"}}
+    analysis = study_of(policies=policies, claims=TABLES["claims"]).revise(thresholds=20_000, **chosen).analyse(CACHE)
+    lines = analysis.prices().lines.query("cover == 'RC'")
+    per_point = lines["sue"] / lines["bonus_malus"]
+    assert per_point.min() == approx(per_point.max()) and analysis.line_loads().max() > 0.05
+
+
+def test_unmatched_claims_are_priced_in_a_warning(study):
+    claims = TABLES["claims"].assign(amount=TABLES["claims"]["amount"].clip(upper=20_000))
+    strays = claims[claims["date"] >= "2021"].assign(policy_id="elsewhere")
+    chosen = {"factors": [], "inflation": 0, "fixed": 0, "reference_years": [2021]}
+    kept = study.with_table("claims", Source.of_frame("claims.csv", pd.concat([claims, strays]))).revise(**chosen)
+    analysis = kept.analyse(CACHE)
+    lines = analysis.prices().lines
+    doubled = lines["premium"].sum() / (lines["ptr"] * (1 + lines["modelled"])).sum()
+    assert analysis.ratio_with_unmatched() == approx(doubled, rel=0.02)
+    assert any(isinstance(each, Serious) and "the ratio would be about 0." in each for each in analysis.warnings())
+    earlier = kept.revise(filters={"year": ["2018..2020"]}, reference_years=None).analyse(CACHE)
+    assert not any("match no cover" in each for each in earlier.warnings())
+    assert earlier.headline().verdict.startswith("Within the filter")
+
+
+def test_policies_without_a_recognised_premium(study):
+    policies = TABLES["policies"].filter(regex="^(?!.*premium)|^premium_RC").rename(columns={"premium_RC": "Tarif"})
+    claims = TABLES["claims"].query("cover == 'RC'")
+    bare = study.with_table("policies", Source.of_frame("p.csv", policies)).with_table(
+        "claims", Source.of_frame("c.csv", claims)
+    )
+    analysis, whole = bare.analyse(CACHE), study.analyse(CACHE)
+    with pytest.raises(InputError, match="no equilibrium ratio"):
+        analysis.headline()
+    assert list(analysis.rating("RC")["relativity"]) == approx(list(whole.rating("RC")["relativity"]))
+    named = bare.revise(premium_covers={"Tarif": "RC"}).analyse(CACHE)
+    assert named.prices().premium == approx(whole.monitored("cover").table["premium"]["RC"])
+
+
+def test_a_quote_on_pure_premiums_bears_the_files_amounts():
+    lines = pd.DataFrame({"policy_id": [1, 2], "premium": 200, "pure_premium": 100, "fext": [20, 40], "binv": 5})
+    analysis = study_of(lines=lines).revise(fixed=10).analyse()
+    assert quoting.costs(analysis, pd.DataFrame(index=[0]), {"all": 100})["fixed"]["all"] == approx(10 + 30 - 5)
+
+
+def test_a_measure_on_a_segment_that_is_gone_is_flagged():
+    analysis = (
+        study_of(lines=TABLES["lines"])
+        .revise(elasticities=[("region", "North", 2)], measure_column="usage", measure_levels=["Bus"])
+        .analyse()
+    )
+    assert any(isinstance(each, Serious) and "Usage Bus and Region North" in each for each in analysis.warnings())

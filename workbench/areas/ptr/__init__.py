@@ -91,6 +91,12 @@ _SAMPLES = {
         _tables(*_FILES, policy_years=18_000, huge_claim=True),
         _MODELLED,
     ),
+    "large": SampleSpec(
+        "Large (synthetic)",
+        "The synthetic motor book at 680 000 policy-years. It takes about half a minute to make and to price.",
+        _tables(*_FILES, policy_years=680_000),
+        _MODELLED,
+    ),
     "lines": SampleSpec(
         "Pure premiums (synthetic)",
         "The short cut: a synthetic book with its true pure premiums.",

@@ -8,11 +8,14 @@ from engine.errors import InputError, Serious
 from engine.prose import listed
 from engine.ptr import chain, scope
 from engine.ptr.columns import stray_covers
+from engine.ptr.doubts import MATERIAL, unmodelled_shortfalls
+from engine.ptr.tariff import PARTS
 from workbench.areas.ptr.assumptions import BY_COVER
-from workbench.areas.ptr.modelling import PARTS
-from workbench.areas.ptr.pricing import PricingAnalysis
+from workbench.areas.ptr.steering import SteeringAnalysis
+from workbench.areas.ptr.wording import words
 from workbench.exhibits import Figure, Headline
 from workbench.formats import COUNT, PERCENT, RATIO, plain_number
+from workbench.study.stages import stage
 
 _ALWAYS = ("formula", "retention", "elasticity", "underpriced", "overpriced", "currency", "unit")
 _LOADINGS = ("fixed", "variable", "reinsurance", "capital", "investment", "claims_handling", "ultimate")
@@ -20,17 +23,10 @@ _OF_CLAIMS = ("as_of", "covers", "thresholds", "factors", "select", "reference_y
 _RATIO = "Premium charged over technical price: under 1, it does not pay for claims and costs (ratio d'équilibre)."
 
 
-def words(name: object) -> str:
-    """A column's name, for a sentence or a header."""
-    text = {"underwriting_year": "generation", "client_id": "client", "policy_id": "policy"}.get(str(name), str(name))
-    return text[:1].upper() + text[1:].replace("_", " ")
-
-
-class PtrAnalysis(PricingAnalysis):
+class PtrAnalysis(SteeringAnalysis):
     def headline(self) -> Headline:
         prices, money, after = self.prices(), self.money, self.outcome()
-        lines = prices.lines
-        share = float(lines.loc[lines["modelled"], "premium"].sum()) / prices.premium
+        share = float(self.monitored("cover").total["modelled_share"])
         figures = [
             Figure("equilibrium_ratio", "Equilibrium ratio", prices.equilibrium_ratio, RATIO, _RATIO, "good"),
             Figure("result", "Result", prices.result, money, "Premium less PTR, for a full year (résultat).", "good"),
@@ -78,6 +74,7 @@ class PtrAnalysis(PricingAnalysis):
         yield from self.lines()[1]
         yield from self.prices().warnings
         yield from self.outcome().warnings
+        yield from self.stray_segments()
         covers = self.scoped().covers if self.origin() == "claims" else self.lines()[0]["cover"].unique()
         yield from stray_covers(covers, **{name: self.assumptions.by_cover(name) for name in BY_COVER})
 
@@ -103,6 +100,8 @@ class PtrAnalysis(PricingAnalysis):
 
     def _verdict(self, share: float) -> str:
         sentence = f"The book is {self.zone(self.prices().equilibrium_ratio)}."
+        if self.assumptions.filters and (self.origin() != "claims" or not self.has("portfolio")):
+            sentence = f"Within the filter, the book is {self.zone(self.prices().equilibrium_ratio)}."
         if share < 0.5:
             sentence = f"Only {share:.0%} of the premium is modelled, so the ratio says little of the whole book."
         if len(ranked := self.ranked_segments()) and ranked["gap"].iloc[0] < 0:
@@ -114,15 +113,25 @@ class PtrAnalysis(PricingAnalysis):
         return sentence
 
     def _claims_warnings(self) -> Iterator[str]:
-        yield from self.joined().warnings
+        yield from self.doubts()
+        if (ratio := self.ratio_with_unmatched()) < (1 - MATERIAL) * self.prices().equilibrium_ratio:
+            yield Serious(f"Counting the claims that match no cover held, the ratio would be about {RATIO(ratio)}.")
         if self.has("controls"):
             yield from scope.control_gaps(self.reconciled())
         if not self.covers():
             yield chain.NOTHING_MODELLED
+        yield from unmodelled_shortfalls(self.totals(), self.covers(), self.assumptions.loadings.rate)
+        yield from self._model_warnings()
+
+    @stage
+    def _model_warnings(self) -> list[str]:
+        found: list[str] = []
         for cover in self.covers():
-            yield from self.loading_warnings(cover)
-            for part in PARTS:
-                yield from (chain.said_of(f"{cover}, {part}", each) for each in self.fit(cover, part).warnings)
+            found += self.loading_warnings(cover)
+            found += [
+                chain.said_of(f"{cover}, {part}", each) for part in PARTS for each in self.fit(cover, part).warnings
+            ]
         lines = {(c, *line) for c in self.covers() for line in self.rating(c)[["factor", "level"]].to_numpy().tolist()}
         if lost := [" ".join(edit[:3]) for edit in self.assumptions.relativities if edit[:3] not in lines]:
-            yield Serious(f"Typed relativities not applied, as the model has no such level: {listed(lost)}.")
+            found.append(Serious(f"Typed relativities not applied, as the model has no such level: {listed(lost)}."))
+        return found

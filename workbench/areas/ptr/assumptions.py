@@ -12,7 +12,8 @@ from engine.ptr.price import Formula, Loadings
 from engine.ptr.tariff import Part, Smoothing
 from engine.stats.glm.rating import Unseen
 from engine.stats.glm.selection import Criterion
-from workbench.formats import plain_number, plain_percent
+from workbench.areas.ptr.wording import in_words, measure_words, value_words
+from workbench.formats import plain_percent
 from workbench.study.assumptions import About, Assumptions, assumption
 
 Names = tuple[str, ...]
@@ -43,7 +44,7 @@ class ModelChoice:
     def __str__(self) -> str:
         said = {"ticked": self.factors, "forced": self.forced, "barred": self.barred}
         said["grouped"] = tuple(dict.fromkeys(factor for factor, *_ in self.groups))
-        parts = [f"{word} {listed(names, 20)}" for word, names in said.items() if names]
+        parts = [f"{word} {listed(map(in_words, names), 20)}" for word, names in said.items() if names]
         return f"{self.cover} {self.part} ({'; '.join(parts + ['negative binomial'] * self.negative_binomial)})"
 
     @property
@@ -54,32 +55,9 @@ class ModelChoice:
         return found
 
 
-def _words(value: Any, show: Any = plain_number) -> str:
-    if isinstance(value, tuple):
-        return listed((" ".join(map(_words, each[:-1])).strip() + f": {_words(each[-1], show)}" if _is_record(each) else
-                       _words(each, show) for each in value), 50)  # fmt: skip
-    return show(value) if isinstance(value, float) else str(value)
-
-
-def _is_record(value: Any) -> bool:
-    return isinstance(value, tuple) and len(value) > 1
-
-
-def measure_words(measure: Measure) -> str:
-    parts = [
-        f"rates {measure.rate_change:+.1%}" if measure.rate_change else "",
-        f"{plain_percent(measure.convergence)} of the way to the PTR" if measure.convergence else "",
-        f"rises up to {plain_percent(measure.max_increase)}" if measure.max_increase < math.inf else "",
-        f"cuts up to {plain_percent(measure.max_decrease)}" if measure.max_decrease < 1 else "",
-        "" if measure.cancel_below is None else f"cancel at {plain_percent(measure.cancel_below)} or worse",
-    ]
-    whom = f"{measure.column} {listed(measure.levels)}" if measure.column and measure.levels else "Whole book"
-    return f"{whom}: {listed(filter(None, parts)) or 'no change'}"
-
-
 def _of_data(label: str, help: str, none: str = "None", **more: Any) -> About:
     """A choice that names things in the tables."""
-    options: dict[str, Any] = {"show": _words, "of_data": True} | more
+    options: dict[str, Any] = {"show": value_words, "of_data": True} | more
     return About(label, help, {None: none}, **options)
 
 
@@ -179,7 +157,7 @@ class PtrAssumptions(Assumptions):
         material=True, dated=True))
     inflation: ByCover = assumption(None, _of_data(
         "Claims inflation", "A year. Blank takes each cover's past growth in average cost (inflation).",
-        "As observed", show=lambda value: _words(value, plain_percent), percent=True, minimum=-0.5, maximum=1,
+        "As observed", show=lambda value: value_words(value, plain_percent), percent=True, minimum=-0.5, maximum=1,
         material=True))
     inflation_basis: Literal["average", "actual", "index"] = assumption("average", About(
         "Past years follow", "The rate always applies beyond the last year (inflation passée).",

@@ -10,8 +10,18 @@ from engine.prose import listed, quoted
 from engine.ptr import scope, screening, tariff
 from engine.ptr.chain import modelled_covers
 from engine.ptr.columns import named, of_cover
-from engine.ptr.covers import amount_columns, proposed_covers, with_joined_id, with_premiums
+from engine.ptr.covers import (
+    SOLE_COVER,
+    amount_columns,
+    chosen_columns,
+    covers_named,
+    covers_of,
+    proposed_covers,
+    with_joined_id,
+    with_premiums,
+)
 from engine.ptr.database import Joined, join, threshold_of
+from engine.ptr.doubts import doubts
 from engine.stats.glm.levels import encode, natural_order
 from workbench.areas.ptr.assumptions import Origin, PtrAssumptions
 from workbench.study.analysis import Analysis
@@ -38,11 +48,25 @@ class BookAnalysis(Analysis[PtrAssumptions]):
         columns = self.assumptions.id_columns
         return with_joined_id(self.table(table), columns) if columns else self.table(table)
 
+    @stage
+    def has_premiums(self) -> bool:
+        """Policies without any can still be modelled, though they give no ratio."""
+        if self.origin() != "claims":
+            return True
+        policies = self.table("policies")
+        recognised = any(kind == "premium" for kind, _ in amount_columns(policies).values())
+        return recognised or bool(chosen_columns(policies, dict(self.assumptions.premium_covers)))
+
     @stage_keeping(1)
     def joined(self) -> Joined:
-        chosen = self.assumptions
-        covers = {"premium_covers": dict(chosen.premium_covers), "claim_covers": dict(chosen.claim_covers)}
-        found = join(self.keyed("policies"), self.keyed("claims"), as_of=chosen.as_of, **covers)
+        chosen, policies, claims = self.assumptions, self.keyed("policies"), self.keyed("claims")
+        renamed = dict(chosen.claim_covers)
+        if not self.has_premiums():  # every row then holds every cover
+            covers = [renamed.get(each) or each for each in self.cost_covers()] or [SOLE_COVER]
+            policies = policies.assign(**{f"premium_{cover}": 1.0 for cover in covers})
+        found = join(
+            policies, claims, as_of=chosen.as_of, premium_covers=dict(chosen.premium_covers), claim_covers=renamed
+        )
         return replace(found, rows=categorised(found.rows))
 
     @stage_keeping(1)
@@ -51,17 +75,39 @@ class BookAnalysis(Analysis[PtrAssumptions]):
         return scope.narrowed(self.joined(), dict(chosen.filters), without_natural=chosen.without_natural_events)
 
     @stage
-    def file_covers(self) -> tuple[list[str], list[str]]:
-        """The covers of the premium columns, less any total, and those of the claims, as the files spell them."""
-        claims, policies = self.table("claims"), self.table("policies")
-        claimed = list(encode(claims, "cover", limit=None).levels) if "cover" in claims else []
-        with blaming(table="policies"):
-            kept = amount_columns(with_premiums(policies, claimed=claimed)[0])
-        return [cover for kind, cover in kept.values() if kind == "premium"], claimed
+    def doubts(self) -> list[str]:
+        """On the two files. Those that concern years which the filter leaves out no longer apply."""
+        rows, claims = self.joined().rows, self.joined().claims
+        if "year" in dict(self.assumptions.filters):
+            rows, claims = (each[each["year"].isin(self.years())] for each in (rows, claims))
+        return [*self.joined().warnings, *doubts(rows, claims)]
+
+    def premium_table(self) -> str:
+        """The table whose premium columns give the covers."""
+        return "portfolio" if self.origin() == "rating_table" and self.has("portfolio") else "policies"
+
+    @stage
+    def cost_covers(self) -> list[str]:
+        """Those of the claims, or of the rating table, as the file spells them."""
+        table = "claims" if self.origin() == "claims" else "rating_table"
+        with blaming(table=table):
+            return covers_named(self.table(table))
+
+    @stage
+    def premium_covers(self) -> list[str]:
+        """Those of the premium columns, less any total, as the file spells them."""
+        if not self.has_premiums():
+            return []
+        policies = self.table(self.premium_table())
+        added = {name: name for name in chosen_columns(policies, dict(self.assumptions.premium_covers))}
+        with blaming(table=self.premium_table()):
+            return covers_of(with_premiums(policies, claimed=self.cost_covers(), into=added)[0])
 
     def cover_proposal(self) -> dict[str, str]:
         chosen = self.assumptions
-        return {} if chosen.premium_covers or chosen.claim_covers else proposed_covers(*self.file_covers())
+        if self.origin() == "lines" or chosen.claim_covers or any(old != new for old, new in chosen.premium_covers):
+            return {}
+        return proposed_covers(self.premium_covers(), self.cost_covers())
 
     @stage
     def covers(self) -> list[str]:
@@ -84,6 +130,10 @@ class BookAnalysis(Analysis[PtrAssumptions]):
     @stage
     def yearly(self, cover: str) -> pd.DataFrame:
         return scope.by_year(self.scoped(), cover, self.threshold(cover))
+
+    @stage
+    def totals(self) -> pd.DataFrame:
+        return scope.totals(self.scoped())
 
     @stage
     def years(self) -> list[int]:
@@ -121,7 +171,8 @@ class BookAnalysis(Analysis[PtrAssumptions]):
     @stage
     def reconciled(self) -> pd.DataFrame:
         controls = self.table("controls") if self.has("controls") else None
-        return scope.reconciliation(self.joined(), self.scoped(), controls)
+        found = scope.reconciliation(self.joined(), self.scoped(), controls)
+        return found if self.has_premiums() else found.drop(columns="earned_premium")
 
     @stage
     def associations(self) -> pd.DataFrame:

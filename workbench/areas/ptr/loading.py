@@ -1,6 +1,5 @@
 """The stages between a pure premium and expected ultimate claims: large losses, development and inflation."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +12,7 @@ from engine.ptr.chain import said_of
 from engine.ptr.columns import named, of_cover
 from engine.ptr.large_losses import ExcessLaw, LargeLosses, Occurrence
 from engine.ptr.migration import Migration, claim_migration, default_edges
+from engine.ptr.tariff import offsets
 from engine.reserving import triangle
 from workbench.areas.ptr.assumptions import Treatment
 from workbench.areas.ptr.modelling import ModelAnalysis
@@ -62,7 +62,8 @@ class LoadingAnalysis(ModelAnalysis):
             options = chosen.large_occurrence, chosen.large_law, chosen.without_largest
             own = self.treatment(cover) == "modelled"
             losses = self.modelled_losses(cover, *options) if own else self.borrowed_losses(cover)
-            load = losses.per_exposure(lines) / lines["pure_premium"].to_numpy()
+            excess = losses.per_exposure(lines) * offsets(lines, chosen.bonus_malus)
+            load = excess / lines["pure_premium"].to_numpy()
         natural = chosen.without_natural_events and scope.natural_events(self.joined().kept(cover)).any()
         return load * self.typed("large_scale", cover, 1.0) + (chosen.natural_load if natural else 0.0)
 
@@ -162,9 +163,9 @@ class LoadingAnalysis(ModelAnalysis):
         yield from (said_of(f"{cover} triangle", each) for each in found.warnings)
         if cells := self.exclusions(cover):
             yield f"{cover}: link ratios left out: {listed(f'{origin} at step {step}' for origin, step in cells)}."
-        if self.assumptions.booked == "diagonal" and (self.cover_triangle(cover) or "  ")[1] == "paid":
+        if self.assumptions.booked == "diagonal" and "incurred" not in self.table("triangles"):
             yield Serious(f"{cover}: ultimate over paid, applied to incurred claims, counts the reserves twice.")
-        elif not _LIKELY_ULTIMATE[0] < found.factor < _LIKELY_ULTIMATE[1] or math.isnan(found.factor):
+        elif not _LIKELY_ULTIMATE[0] < found.factor < _LIKELY_ULTIMATE[1]:
             yield Serious(
                 f"{cover}: the ultimate factor is {found.factor:.2f}. Does the triangle hold the same claims?"
             )

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools
+from engine.progress import Progress
 from engine.ptr import tariff, validation
 from engine.ptr.split import split_policies
-from engine.ptr.tariff import CONTROL, Part
+from engine.ptr.tariff import CONTROL, PARTS, Part
 from engine.stats.glm.fitting import GlmFit, fit_model
 from engine.stats.glm.grouping import Grouping, group_levels
 from engine.stats.glm.influence import influence
@@ -18,12 +20,20 @@ from workbench.areas.ptr.assumptions import ModelChoice
 from workbench.areas.ptr.book import BandPairs, BookAnalysis
 from workbench.study.stages import stage, stage_keeping
 
-PARTS: tuple[Part, ...] = ("frequency", "severity")
-
 
 class ModelAnalysis(BookAnalysis):
     def fit(self, cover: str, part: Part) -> GlmFit:
         return self.searched(cover, part)[0]
+
+    def fit_all(self) -> None:
+        """Every cover's models, under one progress bar. Those already fitted cost nothing, and report nothing."""
+        models, whole = list(product(self.covers(), PARTS)), self.progress
+        try:
+            for done, (cover, part) in enumerate(models):
+                self.progress = whole and _portion(whole, done, len(models))
+                self.fit(cover, part)
+        finally:
+            self.progress = whole
 
     def searched(self, cover: str, part: Part) -> tuple[GlmFit, pd.DataFrame | None]:
         """The fit on all rows, and the trials that chose its factors, if a search did."""
@@ -32,8 +42,6 @@ class ModelAnalysis(BookAnalysis):
 
     @stage_keeping(3)
     def _searched(self, choice: ModelChoice, threshold: float, bands: BandPairs) -> tuple[GlmFit, pd.DataFrame | None]:
-        if self.progress:
-            self.progress(0.0, f"Fitting a model of {choice.part}")
         chosen, table = self.assumptions, self.cover_table(choice.cover, threshold)
         model = tariff.model_of(choice.part, dict(bands), choice.pooled)
         allowed = [name for name in self.candidates() if name not in choice.barred]
@@ -121,3 +129,7 @@ class ModelAnalysis(BookAnalysis):
         )
         current = (rows.get(f"list_premium_{cover}", rows[f"premium_{cover}"]) * rows["exposure"]).to_numpy()
         return rows[["exposure", "cost"]].assign(model=model, tariff=current * np.sum(model) / np.sum(current))
+
+
+def _portion(whole: Progress, done: int, count: int) -> Progress:
+    return lambda fraction, text: whole((done + fraction) / count, f"Model {done + 1} of {count}. {text}")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from workbench.areas.ptr.analysis import PtrAnalysis
-from workbench.areas.ptr.exhibits import data, loadings, models, overview, steering
+from workbench.areas.ptr.exhibits import data, loadings, measures, models, monitoring, overview
 from workbench.exhibits import Exhibit, Section
 
 
@@ -18,7 +18,7 @@ def sections(analysis: PtrAnalysis) -> list[Section]:
 
 
 def _overview(analysis: PtrAnalysis) -> Iterator[Exhibit]:
-    yield steering.indicators(analysis, "cover")
+    yield monitoring.indicators(analysis, "cover")
     yield from overview.charts(analysis)
     yield from overview.extremes(analysis)
     if not analysis.is_ready_priced():
@@ -28,13 +28,13 @@ def _overview(analysis: PtrAnalysis) -> Iterator[Exhibit]:
 
 def _monitoring(analysis: PtrAnalysis) -> Iterator[Exhibit]:
     for name in [*analysis.segments()[1:], "result_band"]:
-        yield steering.indicators(analysis, name)
+        yield monitoring.indicators(analysis, name)
 
 
 def _measures(analysis: PtrAnalysis) -> Iterator[Exhibit]:
-    yield steering.outcome(analysis)
-    yield steering.before_and_after(analysis)
-    yield steering.rate_curve(analysis)
+    yield measures.outcome(analysis)
+    yield measures.before_and_after(analysis)
+    yield measures.rate_curve(analysis)
 
 
 def _rating(analysis: PtrAnalysis) -> Iterator[Exhibit]:

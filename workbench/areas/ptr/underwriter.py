@@ -6,7 +6,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from workbench.areas.ptr.analysis import PtrAnalysis
-from workbench.areas.ptr.exhibits import steering
+from workbench.areas.ptr.exhibits import measures
 from workbench.study.area import Lever
 
 STEPS: dict[str, list[Any]] = {
@@ -36,4 +36,4 @@ def levers(analysis: PtrAnalysis) -> list[Lever]:
 
 
 def charts(analysis: PtrAnalysis) -> list[go.Figure]:
-    return [steering.before_and_after(analysis), steering.rate_curve(analysis)]
+    return [measures.before_and_after(analysis), measures.rate_curve(analysis)]

@@ -7,13 +7,27 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from workbench.charts.theme import LIGHT, PALETTE, Spec, axis, chart, label_axis
-from workbench.charts.traces import bars, line
+from workbench.charts.theme import INK, LIGHT, PALETTE, Spec, axis, chart, label_axis
+from workbench.charts.traces import bars, line, rule
 from workbench.exhibits import Table
-from workbench.formats import Format
+from workbench.formats import COUNT, PERCENT, RATIO, Format
 
 SIGNED = Format(1, percent=True, signed=True)
 Columns = Mapping[str, str | tuple[str, Format]]
+AMOUNTS: Columns = {"premium": "Premium", "ptr": "PTR", "equilibrium_ratio": ("Ratio", RATIO), "result": "Result"}
+INDICATORS: Columns = {
+    "policies": ("Policies", COUNT),
+    **AMOUNTS,
+    "modelled_share": ("Modelled", Format(0, percent=True)),
+    "result_rate": ("Result rate", SIGNED),
+    "result_before_discount": "From the tariff",
+    "discounts": "From discounts",
+    "ratio_before_discount": ("Ratio at list", RATIO),
+    "loss_ratio": ("Loss ratio", PERCENT),
+    "combined_ratio": ("Combined", PERCENT),
+    "combined_ratio_with_reinsurance": ("With reinsurance", PERCENT),
+    "reference_combined_ratio": ("PTR / premium", PERCENT),
+}
 
 
 def table(title: str, frame: pd.DataFrame, index: Sequence[str], columns: Columns, **options: Any) -> Table:
@@ -46,3 +60,11 @@ def ratio_shares(ratios: Any, weights: Any = None) -> pd.Series:
     """The weight in each 0.05 of ratio. The last holds all beyond 2."""
     counts, edges = np.histogram(np.clip(np.nan_to_num(ratios), 0, 2.02), np.arange(42) / 20, weights=weights)
     return pd.Series(counts, edges[:-1] + 0.025)
+
+
+def ratio_histograms(title: str, shares: dict[str, pd.Series], y: dict[str, object]) -> go.Figure:
+    steps = curves(ratio_shares([]).index, shares)
+    traces = [each | {"mode": "lines", "line": each["line"] | {"shape": "hvh"}} for each in steps]
+    return chart(
+        title, traces, axis("Premium / technical price (2 and over together)"), y, shapes=[rule(x=1, colour=INK)]
+    )

@@ -9,8 +9,9 @@ from engine.ptr import large_losses, scope, split
 from engine.ptr import screening as screens
 from engine.ptr.doubts import OUTCOMES
 from engine.stats.glm.levels import encode
-from workbench.areas.ptr.analysis import PtrAnalysis, words
+from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import SIGNED, Columns, curves, over_exposure, table
+from workbench.areas.ptr.wording import words
 from workbench.charts.figures import heat_map
 from workbench.charts.theme import PALETTE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import band, bars, line, points, thinned
@@ -48,6 +49,7 @@ def outcomes(analysis: PtrAnalysis) -> list[Table]:
 
 def experience(analysis: PtrAnalysis) -> Table:
     frame = pd.concat({cover: analysis.yearly(cover) for cover in analysis.scoped().covers})
+    frame = frame if analysis.has_premiums() else frame.drop(columns=["earned_premium", "loss_ratio"])
     ratios: Columns = {
         "frequency": ("Frequency", PERCENT),
         "mean_cost": "Mean cost",
@@ -57,7 +59,7 @@ def experience(analysis: PtrAnalysis) -> Table:
 
 
 def shares(analysis: PtrAnalysis) -> go.Figure:
-    totals, claims = scope.totals(analysis.scoped()), analysis.scoped().claims
+    totals, claims = analysis.totals(), analysis.scoped().claims
     natural = (claims["amount"] * scope.natural_events(claims)).groupby(claims["cover"]).sum()
     names = {"exposure": "Exposure", "claims": "Claims", "amount": "Cost"}
     series = {label: totals[name] / totals[name].sum() for name, label in names.items()}

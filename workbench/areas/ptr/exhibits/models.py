@@ -14,8 +14,9 @@ from engine.stats.glm.fitting import GlmFit
 from engine.stats.glm.grouping import Grouping
 from engine.stats.glm.levels import encode
 from engine.stats.glm.rating import COLUMNS
-from workbench.areas.ptr.analysis import PtrAnalysis, words
+from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import SIGNED, Columns, curves, over_exposure, table
+from workbench.areas.ptr.wording import words
 from workbench.charts.figures import histogram
 from workbench.charts.theme import BLUE, GREY, ORANGE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import band, line, points, rule, thinned
@@ -170,7 +171,8 @@ def gamma_fit(analysis: PtrAnalysis, cover: str) -> list[go.Figure]:
 
 def lift(analysis: PtrAnalysis, cover: str) -> list[go.Figure]:
     held = {name: column.to_numpy() for name, column in analysis.held_out(cover).items()}
-    exposure, names = held.pop("exposure"), {"cost": "Observed", "model": "Model", "tariff": "Current tariff"}
+    current = "Current tariff" if analysis.has_premiums() else "Flat premium"
+    exposure, names = held.pop("exposure"), {"cost": "Observed", "model": "Model", "tariff": current}
 
     def deciles(title: str, x: str, score: np.typing.NDArray[np.float64]) -> go.Figure:
         sums = validation.lift(score, exposure, **held)

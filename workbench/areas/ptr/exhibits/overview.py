@@ -4,8 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.ptr.monitoring import RESULT_BAND
-from workbench.areas.ptr.analysis import PtrAnalysis, words
+from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import table
+from workbench.areas.ptr.wording import words
 from workbench.charts.figures import histogram, waterfall
 from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, axis, chart, label_axis
 from workbench.charts.traces import bars, rule
