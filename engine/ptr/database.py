@@ -92,7 +92,7 @@ def build_database(
     summary["large_load"] = divide(summary["excess"], summary["cost"], otherwise=0.0)
     warnings = (
         *joined.warnings,
-        *doubts(joined.rows, joined.claims),
+        *doubts(joined.rows, joined.claims, joined.covers),
         *stray_covers(joined.covers, threshold=thresholds),
     )
     return Database(joined.rows.assign(**columns), joined.claims, joined.as_of, warnings, summary)

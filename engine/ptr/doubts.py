@@ -25,7 +25,14 @@ _SAME_ROW = ["policy_id", "claim_id", "cover", "date", "year", "amount"]
 _LEAST_EXPECTED = 20  # claims, for a shortfall to be more than luck
 
 
-def doubts(rows: pd.DataFrame, claims: pd.DataFrame) -> Iterator[str]:
+class Unmatched(Serious):
+    """The warning on claims that match no cover held, to which whoever knows the prices can add their effect."""
+
+    __slots__ = ()
+
+
+def doubts(rows: pd.DataFrame, claims: pd.DataFrame, covers: Collection[str]) -> Iterator[str]:
+    """`covers` are those whose claims will set a price."""
     yield from _orphans(rows, claims)
     yield from _unmatched(claims)
     yield from _duplicates(claims)
@@ -38,7 +45,7 @@ def doubts(rows: pd.DataFrame, claims: pd.DataFrame) -> Iterator[str]:
         )
         return
     kept = claims.loc[claims["outcome"] == "kept", claims.columns.isin(["cover", "year", "date"])]
-    yield from _thin_years(rows, kept)
+    yield from _thin_years(rows, kept, covers)
     if "start_date" in rows and len(kept) >= 10 * _LEAST_EXPECTED:
         yield from _outside_window(rows, kept["date"])
 
@@ -81,7 +88,7 @@ def _unmatched(claims: pd.DataFrame) -> Iterator[str]:
     years = claims["year"][lost].value_counts(normalize=True)
     if years.iloc[0] > 0.8 > (claims["year"] == years.index[0]).mean():
         reasons += f"; {years.iloc[0]:.0%} of them in {years.index[0]}"
-    yield Serious(f"{words} match no cover held ({reasons}). If they belong to this book, the price is too low.")
+    yield Unmatched(f"{words} match no cover held ({reasons}). If they belong to this book, the price is too low.")
 
 
 def _duplicates(claims: pd.DataFrame) -> Iterator[str]:
@@ -102,10 +109,10 @@ def _duplicates(claims: pd.DataFrame) -> Iterator[str]:
         yield Serious(text) if share > MATERIAL or _shares(claims, differing)[0] > MATERIAL / 4 else text
 
 
-def _thin_years(rows: pd.DataFrame, kept: pd.DataFrame) -> Iterator[str]:
+def _thin_years(rows: pd.DataFrame, kept: pd.DataFrame, covers: Collection[str]) -> Iterator[str]:
     place, years = pd.factorize(rows["year"], sort=True)
     claims = kept.groupby(["cover", "year"]).size()
-    for cover in covers_of(rows):
+    for cover in covers:
         held = np.bincount(place, rows["exposure"].to_numpy() * (rows[f"premium_{cover}"].to_numpy() > 0))
         counts = np.array([claims.get((cover, year), 0) for year in years])
         shares = divide(held, held.sum(), otherwise=0.0)

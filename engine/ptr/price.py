@@ -15,7 +15,7 @@ from engine.ptr.columns import PerCover, cover_codes, identity_codes, numbers, o
 from engine.ptr.schemas import EXPENSES
 
 Formula = Literal["percentage", "additive"]
-_MUCH_UNMODELLED = 0.2
+_MUCH_UNMODELLED = 0.25
 
 
 @dataclass(frozen=True)

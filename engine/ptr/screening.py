@@ -20,7 +20,7 @@ _ROLES = {
     "year": "A control, in every model",
     "underwriting_year": "A date",
     "exposure": "The weight",
-    "bonus_malus": "Bonus-malus: an offset, if switched on",
+    "bonus_malus": "An offset, if switched on",
     **dict.fromkeys(EXPENSES, "An expense"),
 }
 _CLAIM_WORDS = r"claims?_?(?:nb|count|amount|cost|charge|ind)|nb_?(?:sin|claim)|^claims$|^sinistres$"

@@ -3,8 +3,11 @@
 from engine.ptr.monitoring import RESULT_BAND
 from pages.ptr.widgets import PtrPage, pick, row
 from workbench.areas.ptr.exhibits import monitoring, overview
+from workbench.areas.ptr.exhibits.common import CAUSES, RESULTS
 from workbench.ui import controls
 from workbench.ui.display import show, side_by_side
+
+_INDICATORS = {"Results": RESULTS, "Discounts and loss ratios": {"result": "Result", **CAUSES}}
 
 
 def render(page: PtrPage) -> None:
@@ -26,7 +29,8 @@ def _segments(page: PtrPage) -> None:
         rows = pick(page, "rows", "Rows", [*policy_segments(page), "cover"])
         others = [name for name in names if name != rows]
         columns = pick(page, "columns", "Columns", others) if others else None
-    show(page, monitoring.indicators(analysis, rows))
+        indicators = controls.view_choice(page, "indicators", "Indicators", list(_INDICATORS))
+    show(page, monitoring.indicators(analysis, rows, _INDICATORS[indicators]))
     has_history = analysis.origin() == "claims" and rows in analysis.candidates()
     first = monitoring.crossed(analysis, rows, columns) if columns else overview.ratios(analysis, rows)
     side_by_side(page, [first, *([monitoring.mix_by_year(analysis, rows)] if has_history else [])])

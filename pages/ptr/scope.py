@@ -25,8 +25,10 @@ def render(page: PtrPage) -> None:
         if analysis.origin() != "lines":
             id_columns(page)
         if analysis.origin() == "claims":
-            _valuation_date(page)
-            controls.control(page, "without_natural_events")
+            if "start_date" in analysis.table("policies") or chosen.as_of:
+                _valuation_date(page)
+            if "natural_event" in analysis.table("claims") or chosen.without_natural_events:
+                controls.control(page, "without_natural_events")
         elif analysis.origin() == "rating_table":
             controls.control(page, "bonus_malus")
     _filter(page, analysis.filterable())

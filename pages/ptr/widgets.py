@@ -35,7 +35,8 @@ def pick(page: PtrPage, key: str, label: str, names: Iterable[str]) -> str:
 def pick_cover(page: PtrPage) -> str:
     if not page.analysis.covers():
         raise InputError("No cover is modelled. Choose the covers in the Data tab.")
-    return controls.view_choice(page, "cover", "Cover", page.analysis.covers(), as_list=True, width=150)
+    costliest_first = page.analysis.totals()["amount"][page.analysis.covers()].sort_values(ascending=False).index
+    return controls.view_choice(page, "cover", "Cover", list(costliest_first), as_list=True, width=150)
 
 
 def ticks(

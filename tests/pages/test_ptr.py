@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import pytest
 from pytest import approx
 from streamlit.delta_generator import DeltaGenerator
 
@@ -16,10 +15,11 @@ SMALL = generate(2_500).tables
 FACTORS = ["usage", "licence_years", "vehicle_age"]
 
 
-@pytest.fixture
-def app(monkeypatch):
-    """It opens on a sample that needs no fit."""
-    quick = replace(AREA.samples["lines"], tables=lambda: {"lines": SMALL["lines"]})
+def opened(monkeypatch, *names):
+    """On a sample that needs no fit, and has the tabs to come: AppTest cannot follow a change of tabs."""
+    quick = replace(
+        AREA.samples["motor"], tables=lambda: {name: SMALL[name] for name in names}, assumptions={"covers": []}
+    )
     monkeypatch.setitem(vars(AREA), "samples", {"quick": quick})
     return App("ptr")
 
@@ -31,15 +31,15 @@ def visit(app, *tabs):
             assert app.charts or app.at.dataframe or app.widget("selectbox", "filter_column")
 
 
-def test_policies_and_claims(app, monkeypatch):
-    shown = []
+def test_policies_and_claims(monkeypatch):
+    app, shown = opened(monkeypatch, "policies", "claims"), []
     monkeypatch.setattr(DeltaGenerator, "progress", lambda _, fraction, text: shown.append((fraction, text)))
     for table in ("policies", "claims"):
         app.upload(table, f"{table}.csv", to_csv(SMALL[table]))
     fractions, texts = zip(*shown, strict=True)
     assert list(fractions) == sorted(fractions) and fractions[0] < 0.1 and 0.8 < fractions[-1] <= 1
     assert texts[0].startswith("Model 1 of ")
-    study = app.workspace.study.revise(thresholds={"RC": 10_000}, max_increase=0.5, factors=FACTORS, covers=["RC"])
+    study = app.workspace.study.revise(thresholds={"RC": 10_000}, max_increase=2, factors=FACTORS, covers=["RC"])
     for table in ("triangles", "snapshots", "similar_claims"):
         study = study.with_table(table, Source.of_frame(f"{table}.csv", SMALL[table]))
     app.workspace.change(study)
@@ -55,7 +55,8 @@ def test_policies_and_claims(app, monkeypatch):
     assert round(app.workspace.analysis().outcome().equilibrium_ratio, 3) == 1
 
 
-def test_the_short_cut_hides_the_models(app):
+def test_the_short_cut_hides_the_models(monkeypatch):
+    app = opened(monkeypatch, "lines")
     app.upload("lines", "lines.csv", to_csv(SMALL["lines"])).set("text_input", "fixed", "60")
     assert app.figures["Equilibrium ratio"] == "0.910" and len(app.at.tabs) == 6
     visit(app, "Overview", "Monitor", "Data")
@@ -68,7 +69,8 @@ def test_the_short_cut_hides_the_models(app):
     assert app.figures["Ratio after the measures"] == "1.001"
 
 
-def test_a_rating_table_whose_cover_is_two_premium_columns(app):
+def test_a_rating_table_whose_cover_is_two_premium_columns(monkeypatch):
+    app = opened(monkeypatch, "lines")
     policies = (
         SMALL["policies"]
         .filter(regex="^(?!list_)")

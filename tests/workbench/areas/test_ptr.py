@@ -122,7 +122,9 @@ def test_unmatched_claims_are_priced_in_a_warning(study):
     lines = analysis.prices().lines
     doubled = lines["premium"].sum() / (lines["ptr"] * (1 + lines["modelled"])).sum()
     assert analysis.ratio_with_unmatched() == approx(doubled, rel=0.02)
-    assert any(isinstance(each, Serious) and "the ratio would be about 0." in each for each in analysis.warnings())
+    assert any(
+        isinstance(each, Serious) and "With them, the ratio would be about 0." in each for each in analysis.warnings()
+    )
     earlier = kept.revise(filters={"year": ["2018..2020"]}, reference_years=None).analyse(CACHE)
     assert not any("match no cover" in each for each in earlier.warnings())
     assert earlier.headline().verdict.startswith("Within the filter")

@@ -8,7 +8,7 @@ from engine.errors import InputError, Serious
 from engine.prose import listed
 from engine.ptr import chain, scope
 from engine.ptr.columns import stray_covers
-from engine.ptr.doubts import MATERIAL, unmodelled_shortfalls
+from engine.ptr.doubts import MATERIAL, Unmatched, unmodelled_shortfalls
 from engine.ptr.tariff import PARTS
 from workbench.areas.ptr.assumptions import BY_COVER
 from workbench.areas.ptr.steering import SteeringAnalysis
@@ -99,9 +99,10 @@ class PtrAnalysis(SteeringAnalysis):
         return name in _LOADINGS or name in (_OF_CLAIMS if self.origin() == "claims" else ("large_load", "trend"))
 
     def _verdict(self, share: float) -> str:
-        sentence = f"The book is {self.zone(self.prices().equilibrium_ratio)}."
-        if self.assumptions.filters and (self.origin() != "claims" or not self.has("portfolio")):
-            sentence = f"Within the filter, the book is {self.zone(self.prices().equilibrium_ratio)}."
+        is_filtered = self.assumptions.filters and (self.origin() != "claims" or not self.has("portfolio"))
+        subject = "Within the filter, the book" if is_filtered else "The book"
+        caveat = " on the claims kept, which leave out many (see below)" if self._unmatched_effect() else ""
+        sentence = f"{subject} is {self.zone(self.prices().equilibrium_ratio)}{caveat}."
         if share < 0.5:
             sentence = f"Only {share:.0%} of the premium is modelled, so the ratio says little of the whole book."
         if len(ranked := self.ranked_segments()) and ranked["gap"].iloc[0] < 0:
@@ -113,9 +114,8 @@ class PtrAnalysis(SteeringAnalysis):
         return sentence
 
     def _claims_warnings(self) -> Iterator[str]:
-        yield from self.doubts()
-        if (ratio := self.ratio_with_unmatched()) < (1 - MATERIAL) * self.prices().equilibrium_ratio:
-            yield Serious(f"Counting the claims that match no cover held, the ratio would be about {RATIO(ratio)}.")
+        for doubt in self.doubts():
+            yield Serious(f"{doubt} {self._unmatched_effect()}".strip()) if isinstance(doubt, Unmatched) else doubt
         if self.has("controls"):
             yield from scope.control_gaps(self.reconciled())
         if not self.covers():
@@ -123,9 +123,17 @@ class PtrAnalysis(SteeringAnalysis):
         yield from unmodelled_shortfalls(self.totals(), self.covers(), self.assumptions.loadings.rate)
         yield from self._model_warnings()
 
+    def _unmatched_effect(self) -> str:
+        """A sentence, if the claims that match no cover held would move the ratio."""
+        if self.origin() != "claims" or not any(isinstance(doubt, Unmatched) for doubt in self.doubts()):
+            return ""
+        ratio = self.ratio_with_unmatched()
+        is_material = ratio < (1 - MATERIAL / 2) * self.prices().equilibrium_ratio
+        return f"With them, the ratio would be about {RATIO(ratio)}." if is_material else ""
+
     @stage
     def _model_warnings(self) -> list[str]:
-        found: list[str] = []
+        found = [*self.inflation_warnings(), *self._bonus_malus_warnings()]
         for cover in self.covers():
             found += self.loading_warnings(cover)
             found += [
@@ -135,3 +143,14 @@ class PtrAnalysis(SteeringAnalysis):
         if lost := [" ".join(edit[:3]) for edit in self.assumptions.relativities if edit[:3] not in lines]:
             found.append(Serious(f"Typed relativities not applied, as the model has no such level: {listed(lost)}."))
         return found
+
+    def _bonus_malus_warnings(self) -> Iterator[str]:
+        if (
+            "bonus_malus" in self.scoped().rows
+            and not self.assumptions.bonus_malus
+            and "bonus_malus" not in self.candidates()
+        ):
+            yield (
+                "No model uses the bonus-malus, so drivers with a bonus look underpriced. Under Explore, Screening, "
+                "make it an offset or a factor."
+            )

@@ -80,7 +80,7 @@ class BookAnalysis(Analysis[PtrAssumptions]):
         rows, claims = self.joined().rows, self.joined().claims
         if "year" in dict(self.assumptions.filters):
             rows, claims = (each[each["year"].isin(self.years())] for each in (rows, claims))
-        return [*self.joined().warnings, *doubts(rows, claims)]
+        return [*self.joined().warnings, *doubts(rows, claims, self.covers())]
 
     def premium_table(self) -> str:
         """The table whose premium columns give the covers."""

@@ -150,11 +150,12 @@ class LoadingAnalysis(ModelAnalysis):
         bounds = list(edges) or default_edges(amounts, self.threshold(cover))
         return claim_migration(rows, start, end, edges=bounds), bounds
 
+    def inflation_warnings(self) -> Iterator[str]:
+        observed = {cover: self.inflation(cover) for cover in self.covers() if self.typed("inflation", cover) is None}
+        if high := [f"{rate:.0%} ({cover})" for cover, rate in observed.items() if rate > _HIGH_INFLATION]:
+            yield Serious(f"Average costs grew by {listed(high)} a year, and are projected so. Type the inflation.")
+
     def loading_warnings(self, cover: str) -> Iterator[str]:
-        if self.typed("inflation", cover) is None and (rate := self.inflation(cover)) > _HIGH_INFLATION:
-            yield Serious(
-                f"{cover}: average costs grew by {rate:.0%} a year, and are projected so. Type the inflation."
-            )
         amounts = self.kept(cover)["amount"]
         if amounts.max() > 0.1 * amounts.sum() and len(amounts) > 100 and not self.typed("return_period", cover):
             yield f"{cover}: one claim makes {amounts.max() / amounts.sum():.0%} of the cost. See its return period."

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
+from engine.ptr.monitoring import RESULT_BAND
 from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits import data, loadings, measures, models, monitoring, overview
+from workbench.areas.ptr.exhibits.common import CAUSES, RESULTS
 from workbench.exhibits import Exhibit, Section
 
 
@@ -27,8 +29,8 @@ def _overview(analysis: PtrAnalysis) -> Iterator[Exhibit]:
 
 
 def _monitoring(analysis: PtrAnalysis) -> Iterator[Exhibit]:
-    for name in [*analysis.segments()[1:], "result_band"]:
-        yield monitoring.indicators(analysis, name)
+    for name in [*analysis.segments(), RESULT_BAND]:
+        yield monitoring.indicators(analysis, name, {**RESULTS, **CAUSES})
 
 
 def _measures(analysis: PtrAnalysis) -> Iterator[Exhibit]:

@@ -15,18 +15,20 @@ from workbench.formats import COUNT, PERCENT, RATIO, Format
 SIGNED = Format(1, percent=True, signed=True)
 Columns = Mapping[str, str | tuple[str, Format]]
 AMOUNTS: Columns = {"premium": "Premium", "ptr": "PTR", "equilibrium_ratio": ("Ratio", RATIO), "result": "Result"}
-INDICATORS: Columns = {
+RESULTS: Columns = {
     "policies": ("Policies", COUNT),
     **AMOUNTS,
-    "modelled_share": ("Modelled", Format(0, percent=True)),
     "result_rate": ("Result rate", SIGNED),
-    "result_before_discount": "From the tariff",
-    "discounts": "From discounts",
+    "reference_combined_ratio": ("PTR / premium", PERCENT),
+    "modelled_share": ("Modelled", Format(0, percent=True)),
+}
+CAUSES: Columns = {
+    "result_before_discount": "Result at list",
+    "discounts": "Discounts",
     "ratio_before_discount": ("Ratio at list", RATIO),
     "loss_ratio": ("Loss ratio", PERCENT),
-    "combined_ratio": ("Combined", PERCENT),
+    "combined_ratio": ("Combined ratio", PERCENT),
     "combined_ratio_with_reinsurance": ("With reinsurance", PERCENT),
-    "reference_combined_ratio": ("PTR / premium", PERCENT),
 }
 
 

@@ -63,7 +63,8 @@ def shares(analysis: PtrAnalysis) -> go.Figure:
     natural = (claims["amount"] * scope.natural_events(claims)).groupby(claims["cover"]).sum()
     names = {"exposure": "Exposure", "claims": "Claims", "amount": "Cost"}
     series = {label: totals[name] / totals[name].sum() for name, label in names.items()}
-    series["Natural events, of the cover's cost"] = (natural / totals["amount"]).reindex(totals.index)
+    if natural.any():
+        series["Natural events, of the cover's cost"] = (natural / totals["amount"]).reindex(totals.index)
     traces = [bars(totals.index, values, name, PALETTE[i]) for i, (name, values) in enumerate(series.items())]
     return chart("Which covers carry the cost", traces, label_axis("Cover"), percent_axis("Share"))
 
@@ -111,7 +112,11 @@ def associations(analysis: PtrAnalysis) -> list[Exhibit]:
         "Pearson correlation": rows[names].select_dtypes("number").corr(),
     }
     named = {title: each.rename(index=words, columns=words) for title, each in matrices.items() if len(each) > 1}
-    maps = [heat_map(f"{title}: dark pairs say the same", each, DECIMAL) for title, each in named.items()]
+    centres = {"Pearson correlation": 0}  # it has a sign
+    maps = [
+        heat_map(f"{title}: dark pairs say the same", each, DECIMAL, centre=centres.get(title))
+        for title, each in named.items()
+    ]
     pairs = pd.concat({title: screens.strong_pairs(each) for title, each in named.items()}).to_frame("value")
     return [*maps, table("Pairs above 0.7", pairs, ["Measure", "Factor", "With"], {"value": ("Value", DECIMAL)})]
 

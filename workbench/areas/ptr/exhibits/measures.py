@@ -8,7 +8,7 @@ from engine.arrays import divide
 from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import (
     AMOUNTS,
-    INDICATORS,
+    RESULTS,
     SIGNED,
     Columns,
     ratio_histograms,
@@ -33,7 +33,7 @@ def outcome(analysis: PtrAnalysis) -> Table:
         )
     }
     frame = pd.DataFrame.from_dict(rows, "index", columns=["policies", *AMOUNTS])
-    return table("Before and after", frame, ["Book"], INDICATORS)
+    return table("Before and after", frame, ["Book"], RESULTS)
 
 
 def before_and_after(analysis: PtrAnalysis) -> go.Figure:
@@ -101,7 +101,7 @@ def convergence(analysis: PtrAnalysis) -> list[Exhibit]:
     note = f"The measures repeat each year, and the PTR grows by {PERCENT(inflation)} a year. There is no new business."
     return [
         ratio_histograms("The measures, repeated for five years", shares, axis("Policies")),
-        table("Year by year", frame, ["When"], {**INDICATORS, "inside": ("Within the zones", PERCENT)}, note=note),
+        table("Year by year", frame, ["When"], {**RESULTS, "inside": ("Within the zones", PERCENT)}, note=note),
     ]
 
 

@@ -9,7 +9,7 @@ from engine.stats.glm.levels import encode
 from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import (
     AMOUNTS,
-    INDICATORS,
+    RESULTS,
     Columns,
     curves,
     ratio_histograms,
@@ -25,11 +25,11 @@ from workbench.exhibits import Exhibit, Table, with_total
 from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO
 
 
-def indicators(analysis: PtrAnalysis, name: str) -> Table:
+def indicators(analysis: PtrAnalysis, name: str, columns: Columns = RESULTS) -> Table:
     found = analysis.monitored(name)
     frame = found.table.rename(index=band_name) if name == RESULT_BAND else found.table
     frame = with_total(frame, found.total.to_dict())
-    return table(f"By {in_words(name)}", frame, [f"{words(name)} "], INDICATORS, total=True)
+    return table(f"By {in_words(name)}", frame, [f"{words(name)} "], columns, total=True)
 
 
 def crossed(analysis: PtrAnalysis, rows: str, columns: str) -> go.Figure:

@@ -22,7 +22,10 @@ def band_name(bound: float) -> str:
 
 def charts(analysis: PtrAnalysis) -> list[go.Figure]:
     first = [] if analysis.is_ready_priced() else [build_up(analysis)]
-    return [*first, *(ratios(analysis, name) for name in analysis.segments()[:2]), result_bands(analysis)]
+    worst_first = analysis.ranked_segments().index.get_level_values(0)
+    wanted = dict.fromkeys(["cover", "underwriting_year", *worst_first])
+    names = [name for name in wanted if name in analysis.segments()][:2]
+    return [*first, *(ratios(analysis, name) for name in names), result_bands(analysis)]
 
 
 def build_up(analysis: PtrAnalysis) -> go.Figure:
