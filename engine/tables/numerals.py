@@ -85,7 +85,8 @@ def _pattern(decimal: str) -> str:
     group_marks = (r"\." if decimal == "," else ",", " ", "'", "’")
     whole = "|".join([r"\d+", *(rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+" for mark in group_marks)])
     # Without a sign or a decimal mark, "12E3" is more often a code than a number.
-    return rf"-?(?:(?:{whole})(?:[eE][-+]\d+)?|(?:{whole})?{point}\d+(?:[eE][-+]?\d+)?)"
+    scientific = rf"\d+[eE][-+]\d+|\d*{point}\d+[eE][-+]?\d+"  # never grouped: 1.500E+03 has a decimal point
+    return rf"-?(?:{whole}|(?:{whole})?{point}\d+|{scientific})"
 
 
 def _to_float(cells: Outlines, fits: Bools, decimal: str) -> Floats:

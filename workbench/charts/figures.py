@@ -132,5 +132,7 @@ def waterfall(
     room = np.ptp(levels) or abs(levels[0]) or 1.0
     bottom = max(levels.min() - room, 0) if levels.min() >= 0 else levels.min() - 0.2 * room
     y = axis(y_title, range=[bottom, levels.max() + 0.2 * room], tickformat=".2~%" if show.percent else None)
-    ticks = [textwrap.fill(label, 18) for label in labels]
-    return chart(title, [trace], axis(tickvals=trace["x"], ticktext=ticks, showgrid=False, zeroline=False), y)
+    ticks = [textwrap.fill(label, 14, break_long_words=False) for label in labels]
+    # Plotly would silently drop a label that overflows the plot.
+    x = axis(tickvals=trace["x"], ticktext=ticks, ticklabeloverflow="allow", showgrid=False, zeroline=False)
+    return chart(title, [trace], x, y)

@@ -1,10 +1,10 @@
 """Exhibits on a page."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import zlib
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, TypeVar
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -12,16 +12,15 @@ from engine.errors import Serious
 from engine.tables import to_csv
 from workbench.charts.theme import CONFIG
 from workbench.exhibits import Exhibit, Table
-from workbench.formats import COUNT, SPACE, Format
+from workbench.formats import COUNT
 from workbench.ui.page import Page
+from workbench.ui.table_cells import ROWS_SHOWN, grid_cells
 from workbench.ui.text import caption, escaped, say, warn
 
 Result = TypeVar("Result")
 
 CSV_DECIMAL = "csv_decimal"  # in the session: it is the reader's Excel that decides, not the study
 ROW_HEIGHT = 27
-_STYLED_CELLS = 6_000  # beyond, a Styler is too slow for a live page
-_ROWS_SHOWN = 50_000
 
 
 def show(page: Page[Any], *exhibits: Exhibit) -> None:
@@ -49,11 +48,13 @@ def show_chart(page: Page[Any], figure: go.Figure, **options: Any) -> Any:
 def show_table(page: Page[Any], table: Table, **options: Any) -> Any:
     """With its title and its CSV. `options` go to `st.dataframe`, whose selection is returned."""
     table_heading(page, table)
-    data, config = _displayed(table)
+    data, config = grid_cells(table)
     options = {"height": rows_height(len(table.frame)), "row_height": ROW_HEIGHT, "placeholder": ""} | options
-    selection = st.dataframe(data, hide_index=True, column_config=config, **options)
-    if len(table.frame) > _ROWS_SHOWN:
-        caption(f"The first {COUNT(_ROWS_SHOWN)} rows of {COUNT(len(table.frame))}; the CSV has them all.")
+    # In another table's place, a grid would keep that one's column widths.
+    with st.container(key=page.key(f"table.{zlib.crc32(table.title.encode(errors='replace'))}")):
+        selection = st.dataframe(data, hide_index=True, column_config=config, **options)
+    if len(table.frame) > ROWS_SHOWN:
+        caption(f"The first {COUNT(ROWS_SHOWN)} rows of {COUNT(len(table.frame))}; the CSV has them all.")
     if table.note:
         caption(table.note)
     return selection
@@ -110,42 +111,3 @@ def on_demand(page: Page[Any], label: str, stage: Callable[..., Result], *argume
     if stale is not None:
         warn(Serious("The result below is stale: the assumptions have changed since it was computed."))
     return stale
-
-
-def _displayed(table: Table) -> tuple[Any, dict[str, Any]]:
-    """Numbers stay numbers under their formats, so that a click on a header sorts them rightly."""
-    flat, formats = table.flat.head(_ROWS_SHOWN), table.column_formats()
-    if flat.size > _STYLED_CELLS:
-        return _unstyled(flat, formats)
-    styled = flat.style.format(formats | {h: str for h in flat.select_dtypes("integer") if h not in formats}, na_rep="")
-    dates = {header: st.column_config.DateColumn() for header in flat.select_dtypes("datetime")}
-    for position, label in enumerate(table.frame.index if table.row_formats else ()):
-        if label in table.row_formats:
-            styled = styled.format(table.row_formats[label], subset=([position], list(formats)))
-    if table.total:
-        styled = styled.set_properties(
-            subset=(flat.index[-1:], flat.columns), **{"font-weight": "bold", "background-color": "#F3F5F7"}
-        )
-    return styled, dates | {header: st.column_config.Column(alignment="right") for header in formats}
-
-
-def _unstyled(flat: pd.DataFrame, formats: Mapping[str, Format]) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """The grid cannot group digits by spaces, so amounts go as text of one width, which sorts as they do.
-
-    Negative ones would not: a table that has any keeps its numbers, grouped as the browser's language has it.
-    """
-    cells = {h: (flat[h] * (100 if show.percent else 1)).round(show.decimals) for h, show in formats.items()}
-    config: dict[str, Any] = {
-        header: st.column_config.NumberColumn(format=f"%.{show.decimals}f" + "%%" * show.percent)
-        for header, show in formats.items()
-    }
-    amounts = [h for h, show in formats.items() if show.grouped and not show.percent and (cells[h].abs() >= 1e3).any()]
-    if any((cells[header] < 0).any() for header in amounts):
-        config |= {
-            h: st.column_config.NumberColumn(format="localized", step=10 ** -formats[h].decimals) for h in amounts
-        }
-    else:
-        texts = {header: flat[header].map(formats[header]).astype("str") for header in amounts}
-        cells |= {header: text.str.rjust(text.str.len().max(), SPACE) for header, text in texts.items()}
-        config |= {header: st.column_config.TextColumn(alignment="right") for header in amounts}
-    return flat.assign(**cells), config

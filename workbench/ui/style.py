@@ -18,6 +18,7 @@ h1, h2, h3 { padding: 0.2rem 0 0.9rem !important; }
 h1 { padding-bottom: 0.2rem !important; white-space: nowrap; }
 /* A grid's own CSV would let Excel run a cell such as =1+1; each table has a safe one instead. */
 [data-testid=stElementToolbarButton]:has([aria-label*=CSV]) { display: none; }
+[data-testid=stDataFrame] [data-testid=stElementToolbar] { right: 4.5rem; }
 [data-testid=stApp]:has(.st-key-briefing) [data-testid=stSidebar] { display: none; }
 .st-key-briefing [data-testid=stMetricValue] { font-size: 2.3rem; }
 </style>"""

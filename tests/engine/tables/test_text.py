@@ -267,3 +267,8 @@ def test_a_first_row_of_dates_with_a_remark_is_not_the_header():
 def test_a_sum_that_is_kept_is_noted(text):
     table = read(text)
     assert len(table) == 3 and "delete" in table.attrs["notes"][0]
+
+
+def test_a_mantissa_is_never_read_as_thousands():
+    table = read_table(b"rate;amount;other\n9,5%;1.500E+03;1,500E+03\n")
+    assert table[["amount", "other"]].to_numpy().tolist() == [[1_500, 1_500]]
