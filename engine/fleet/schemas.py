@@ -51,7 +51,8 @@ _COSTS = (
 _AMOUNT = _field(
     "amount",
     "number",
-    "cost, incurred, claim amount, claim cost, total, coût, coût total, charge, charge totale, montant",
+    "cost, incurred, claim amount, claim cost, claim charge, total, coût, coût total, coût du sinistre, charge, "
+    "charge totale, charge sinistre, montant, montant du sinistre",
     title="Whole cost",
 )
 _CLAIM_DETAILS = (
