@@ -92,14 +92,23 @@ class Backtest(Forecasts):
             warnings.append(Serious(f"On this book the review predicted {self.year} worse than the raw ratio{lost}."))
         if len(self.predictions) < _FEW_FLEETS:
             warnings.append(f"The back-test rests on {counted(len(self.predictions), 'fleet')}: luck weighs heavily.")
+        elif self._loses("actual_mutualised", to="complement"):
+            warnings.append(self._against_the_groups())
         return tuple(warnings)
 
     def by_flag(self) -> pd.DataFrame:
         return _means(self.predictions.assign(predicted=self.predictions["final"]), self.predictions["flagged"])
 
-    def _loses(self, target: str) -> bool:
-        surplus = self._errors("final", target).sum() - self._errors("raw", target).sum()
+    def _loses(self, target: str, to: str = "raw") -> bool:
+        surplus = self._errors("final", target).sum() - self._errors(to, target).sum()
         return bool(surplus > 1e-12 * self.predictions["premium"].sum())
+
+    def _against_the_groups(self) -> str:
+        """Where claims are rare the raw ratio is easy to beat, which does not show that the flags are right."""
+        text = f"Giving each fleet its group's ratio would have predicted {self.year} better than the review did."
+        for row in self.by_flag().query("flagged").itertuples():
+            text += f" The fleets flagged were expected at {row.predicted:.0%}, and cost {row.actual_mutualised:.0%}."
+        return Serious(text)
 
     def _doubts(self) -> Iterator[str]:
         """The serious faults of either window. The earlier one reaches a year that today's review never reads."""

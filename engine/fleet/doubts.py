@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.arrays import divide
+from engine.arrays import Floats, divide
 from engine.errors import InputError, Serious
 from engine.fleet.file_doubts import named_cells
 from engine.fleet.rows import USAGE_NAMES, label_key
@@ -42,7 +42,7 @@ def about_the_result(result: "Review") -> Iterator[str]:
             f"A negative claim is larger than the cap, and counts in full: {named_cells(window, cells)}. If it is the "
             "recovery of another claim, give both rows one claim number."
         )
-    yield from _dominance(result)
+    yield from _about_the_variances(result)
     rates = [rules.break_even, *rules.surcharges, *(override.surcharge for override in rules.overrides)]
     if max(rates) > _HIGHEST_FRACTION:
         yield Serious(f"A break-even ratio or surcharge is {max(rates):.0%}. Rates are fractions: 0.7 for 70%.")
@@ -69,7 +69,7 @@ def about_the_tilt(result: "Review") -> Iterator[str]:
         )
 
 
-def _dominance(result: "Review") -> Iterator[str]:
+def _about_the_variances(result: "Review") -> Iterator[str]:
     history, window = result.history, result.window
     if not result.blend.fits or window.observations.sum() < _LARGE_BOOK:
         return
@@ -79,3 +79,22 @@ def _dominance(result: "Review") -> Iterator[str]:
             f"The fleet {quoted(window.ids[squares.argmax()])} alone makes {share:.0%} of the variance from year to "
             "year, which lowers every fleet's credibility. Check its rows, or give its odd year a weight of 0."
         )
+    if "ratio" in result.blend.fits and result.rules.fixed_k is None and result.blend.z.any():
+        weighed, plain = (_signal(result, squares, scale) for scale in (1.0, 1 / history.stability_factor))
+        if plain < weighed / 2 and weighed > 0:
+            yield Serious(
+                "Most of the fleets' credibility comes from the stability weights alone: they play down the years "
+                "with claims, so that chance passes for a real difference. Set the weight of stability to 0, and "
+                "see how many flags remain."
+            )
+
+
+def _signal(result: "Review", squares: Floats, scale: Floats | float) -> float:
+    """The share of the variance between fleets that chance does not explain, with each fleet's weights scaled."""
+    history, group = result.history, result.blend.fits["ratio"].levels[-1].parent
+    weight, own = history.weight * scale, np.nan_to_num(history.historical)
+    total, fleets = np.bincount(group, weight), np.count_nonzero(weight)
+    centre = divide(np.bincount(group, weight * own), total, otherwise=0.0)
+    between = divide(weight @ (own - centre[group]) ** 2, fleets - np.count_nonzero(total))
+    within = divide(np.sum(squares * scale), np.count_nonzero(history.weights) - fleets)
+    return 1 - float(divide(within, between))

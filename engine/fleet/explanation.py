@@ -9,12 +9,15 @@ import pandas as pd
 
 from engine.arrays import divide
 from engine.checks import check_choice
+from engine.errors import Serious
 from engine.fleet.blending import LEVELS
 from engine.fleet.pooling import split
 from engine.fleet.reviewing import Review
 from engine.fleet.wording import Language, Words
+from engine.prose import counted
 
 STEPS = ("raw", "as_if", "capped", "mutualised", "historical", "trended", "final")
+_CROWD = 3  # other fleets, among which no one's claims can be told
 _OUTCOME = ("z", "complement", "threshold", "excess", "surcharge", "retained_surcharge")
 
 
@@ -57,7 +60,23 @@ def explain(result: Review, contract_id: Hashable, *, language: Language = "en",
     change["raw"] = 0.0 if len(years) else np.nan
     steps = pd.DataFrame({"ratio": ratios, "change": change, "text": pd.Series(texts)}).rename_axis("step")
     outcome = {name: float(figures[name]) for name in _OUTCOME}
-    return Explanation(figures.name, steps, years, claims, conclusion=_conclusion(figures, say), **outcome, warnings=())
+    conclusion, warnings = _conclusion(figures, say), _disclosure(result, fleet)
+    return Explanation(figures.name, steps, years, claims, conclusion=conclusion, warnings=warnings, **outcome)
+
+
+def _disclosure(result: Review, fleet: int) -> tuple[str, ...]:
+    """For the actuary, before the explanation is sent. A category's pool and ratio are sums over its fleets."""
+    category = result.window.category[fleet]
+    book = (result.estimates.against or result.estimates).window
+    others = np.count_nonzero(book.category == category) - (book is result.window)
+    if not 0 < others < _CROWD:
+        return ()
+    return (
+        Serious(
+            f"This fleet's category holds only {counted(int(others), 'other fleet')}, so its pool and its ratio tell "
+            "something of their claims. Merge size classes before sending this to a broker."
+        ),
+    )
 
 
 def _claims(result: Review, fleet: int) -> pd.DataFrame:

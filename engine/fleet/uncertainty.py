@@ -27,22 +27,23 @@ class TrueRatios:
     mean: Floats
     variance: Floats
 
+    @property
+    def relative_variance(self) -> Floats:
+        return np.where(self.mean == 0, 0.0, divide(self.variance, self.mean**2))
+
     def error_of(self, estimate: Floats) -> Floats:
         """The root of the mean squared error."""
         return np.sqrt(self.variance + (estimate - self.mean) ** 2)
 
     def quantile(self, level: float) -> Floats:
-        spread = self._root_variance()
+        spread = self.relative_variance / 9
         root = np.maximum(1 - spread + float(ndtri(level)) * np.sqrt(spread), 0)
         return np.asarray(self.mean * root * root * root)
 
     def probability_above(self, threshold: Floats) -> Floats:
-        spread = self._root_variance()
+        spread = self.relative_variance / 9
         gap = 1 - spread - np.cbrt(divide(threshold, self.mean))
         return np.where(spread == 0, self.mean > threshold, ndtr(divide(gap, np.sqrt(spread))))
-
-    def _root_variance(self) -> Floats:
-        return np.where(self.mean == 0, 0.0, divide(self.variance, 9 * self.mean**2))
 
 
 @dataclass(frozen=True, eq=False)

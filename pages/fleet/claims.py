@@ -42,20 +42,26 @@ def _sizes(page: FleetPage) -> None:
         control(page, "size_bounds")
         about = "The caps were set for the old classes: review them in the Capping tab."
         controls.button(
-            page, "use_bounds", "Use the bounds found", lambda study: with_size_bounds(study, bounds), help=about
+            page,
+            "use_bounds",
+            "Use the bounds found",
+            lambda study: with_size_bounds(study, bounds),
+            help=about,
+            disabled=not bounds,
         )
     draw(page, claims.size_classes(page.analysis))
 
 
 def _size_class(page: FleetPage) -> int:
     sizes = np.unique(page.analysis.experience().rows["size_class"]).tolist()
-    return int(controls.view_choice(page, "size_class", "Size class", sizes, as_list=True, width=120))
+    return int(controls.view_choice(page, "size_class", "Size class", sizes, as_list=True, width=100))
 
 
 def _segment(page: FleetPage) -> costs.Segment:
-    segments = page.analysis.claims_model().segments(page.analysis.assumptions.segmentation)
+    way = page.analysis.assumptions.segmentation
+    segments = page.analysis.claims_model().segments(way)
     names = {name: word(name) for name in segments}
-    return segments[controls.view_choice(page, "segment", "Segment", names, as_list=True, width=190)]
+    return segments[controls.view_choice(page, f"segment.{way}", "Segment", names, as_list=True, width=190)]
 
 
 def _counts(page: FleetPage) -> None:
@@ -110,11 +116,10 @@ def _charge(page: FleetPage) -> None:
         vehicle_type = segment.get("vehicle_type", analysis.experience().rows["vehicle_type"].mode()[0])
         usual = category_cap(analysis.assumptions.rules(), str(vehicle_type), size_class)
         typed = st.text_input(
-            "Cap to try", key=page.key("trial_cap"), placeholder=plain_number(usual), persist_state="session", width=150
+            "Cap to try", key=page.key("trial_cap"), placeholder=plain_number(usual), persist_state="session", width=110
         )
-        control(page, "count_law", 230)
-        for name in ("n_sims", "seed"):
-            control(page, name, 130)
+        for name, width in (("count_law", 210), ("n_sims", 130), ("seed", 80)):
+            control(page, name, width)
     cap = float(read_numbers([typed])[0]) if typed.strip() else usual
     if not cap > 0:
         raise InputError("The cap to try must be above 0.")

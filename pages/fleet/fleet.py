@@ -59,6 +59,7 @@ def _letter(page: FleetPage, found: Explanation) -> None:
 def _explained(page: FleetPage, result: Review, found: Explanation) -> None:
     language = page.analysis.assumptions.language
     st.markdown(f"**{escaped(f'{found.contract_id}. {found.conclusion}')}**")
+    show_warnings(page, found.warnings)
     picture, words = st.columns([6, 5], gap="medium")
     with picture:
         if found.steps["ratio"].notna().all():

@@ -58,12 +58,12 @@ def _filtered(page: FleetPage, fleets: pd.DataFrame) -> pd.DataFrame:
     scopes |= {place: f"Class {place}: {plain_percent(rise)}" for place, rise in enumerate(rises)}
     kept = pd.Series(True, fleets.index)
     with st.container(horizontal=True):
-        text = st.text_input("Search contracts", key=page.key("search"), persist_state="session", width=180).strip()
+        text = st.text_input("Search contracts", key=page.key("search"), persist_state="session", width=150).strip()
         scope = controls.view_choice(page, "scope", "Fleets", scopes, as_list=True, width=190)
         for name in ("renewal_month", "region", "broker"):
             if name in fleets:
                 values: dict[Any, str] = {None: "(all)"} | {each: each for each in sorted(fleets[name].unique())}
-                if value := controls.view_choice(page, name, word(name), values, as_list=True, width=170):
+                if value := controls.view_choice(page, name, word(name), values, as_list=True, width=160):
                     kept &= fleets[name] == value
     if text:
         kept &= fleets.index.astype("str").str.contains(text, case=False, regex=False)

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
+from engine.fleet.impact import observed_lapses
 from engine.fleet.studies.steering import solve_break_even
 from pages.fleet.capping import cap_grid
 from pages.fleet.parts import FleetPage, control, control_row, draw, filled, fractions, number_fields, revised, views
@@ -16,6 +17,7 @@ from workbench.study.state import Study
 from workbench.ui import controls
 from workbench.ui.display import on_demand, show
 from workbench.ui.grid import grid
+from workbench.ui.text import escaped
 
 _ABOVE, _RISE, _LAPSE = "Excess above (%)", "Surcharge (%)", "Lapse probability (%)"
 _SLIDERS = {
@@ -98,7 +100,12 @@ def _lapses(page: FleetPage) -> None:
         st.caption("Left blank, every fleet renews. Otherwise the headline allows for these lapses.")
         grid(page, "lapse", frame, number_fields([_LAPSE], 0), write)
         controls.button(page, "no_lapse", "Clear", lambda study: study.revise(lapse=None), disabled=now.lapse is None)
-    found = steering.lapses(page.analysis)
+    window = page.analysis.window()
+    try:
+        found = observed_lapses(window, now.rules())
+    except InputError as error:  # nothing is wrong: the lapses can still be typed
+        observed.info(escaped(error.message))
+        return
     with observed:
         show(page, steering.lapse_table(found))
         proposed = found["proposed"].round(3).tolist()

@@ -40,7 +40,7 @@ def category_cap(rules: ReviewRules, vehicle_type: str, size_class: int) -> floa
 def cap_smoothness(laws: Categories, rules: ReviewRules) -> pd.DataFrame:
     """By category: the charge's coefficient of variation at its cap, over that of the step below it.
 
-    The step below the lightest type is the count alone, which no cap can improve on; below the others, that type.
+    The step below the lightest type is the count alone; below the others, that type.
     `uneven` marks a quotient more than 10% from its type's median.
     """
     rows = []

@@ -141,16 +141,21 @@ class ClaimsModel:
         return replace(fit, warnings=(*remarks, *fit.warnings))
 
 
-def resized_to(laws: FleetLaws, expected: float) -> FleetLaws:
-    """The laws of a fleet with the same costs and heterogeneity, and as many claims as make this expected charge."""
+def resized_to(laws: FleetLaws, expected: float, doubt: float) -> FleetLaws:
+    """The laws of one known fleet: the same costs, and as many claims as make this expected charge.
+
+    Its class's counts also vary with the class's mix of sizes and risks. The fleet's vary by chance and by `doubt`,
+    the relative variance of its expected charge. If that is NaN, the class's spread is kept.
+    """
     usual = laws.moments(math.inf)[0]
     if not 0 < usual < math.inf:
         raise InputError("The fitted laws give this class no finite, positive mean charge, so no year is simulated.")
-    factor = max(expected, 0) / usual
+    factor, flat_share = max(expected, 0) / usual, laws.flat_amount * laws.flat_counts.mean / usual
+    doubt /= flat_share**2 + (1 - flat_share) ** 2  # the two counts are drawn apart, which would dilute it
 
     def resized(counts: Counts) -> Counts:
         mean = factor * counts.mean
-        variance = mean + factor**2 * (counts.variance - counts.mean)
+        variance = mean + (factor**2 * (counts.variance - counts.mean) if math.isnan(doubt) else doubt * mean**2)
         return NegativeBinomial(mean, variance) if variance > mean else Poisson(mean)
 
     return replace(laws, counts=resized(laws.counts), flat_counts=resized(laws.flat_counts))

@@ -1,5 +1,6 @@
 """Faults of real extracts that no refusal catches."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -103,3 +104,16 @@ def test_a_tilt_that_hangs_on_one_large_fleet_is_named():
     book = generate(n_contracts=2_000, seed=2)
     assert "sway the tilt" in serious(review(book.contracts, book.claims, year=2023))
     assert serious(review(book.contracts, book.claims, ReviewRules(size_tilt=0), year=2023)) == ""
+
+
+def test_flags_on_fleets_that_differ_by_chance_alone_are_doubted():
+    """Small fleets, all alike, with a claim every eight years. Half have three years, and so a stability weight."""
+    rng, fleets = np.random.default_rng(0), 12_000
+    book = pd.DataFrame({"contract_id": np.repeat(range(fleets), 4), "year": np.tile(range(2021, 2025), fleets)})
+    book = book[(book["contract_id"] % 2 == 0) | (book["year"] > 2022)].assign(earned_premium=300, vehicle_type="light")
+    claims = book.iloc[np.repeat(range(len(book)), rng.poisson(0.125, len(book))), :2]
+    claims = claims.assign(damage=rng.exponential(1_500, len(claims)))
+    found, without = (review(book, claims, ReviewRules(stability=weight)) for weight in (0.25, 0))
+    assert found.flagged_share > 0.01 > without.flagged_share
+    assert "stability weights alone" in serious(found) and "stability" not in serious(without)
+    assert "its group's ratio would have predicted 2024 better" in serious(backtest(book, claims))

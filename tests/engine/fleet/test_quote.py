@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 from pytest import approx
 
 from engine import InputError
 from engine.fleet import ReviewRules, quote, review
+from engine.fleet.claims.model import FleetLaws, resized_to
 from engine.fleet.rules import MODELS
+from engine.losses import Gamma, NegativeBinomial
 from tests.engine.fleet.books import claims, contracts
 
 OPTIONS = [{"model": model} for model in MODELS] + [{"model": "three-estimator", "equal_weights": True}]
@@ -30,3 +33,10 @@ def test_a_prospect_whose_history_stops_early_is_still_quoted(small):
     assert found["in_force"] and found["surcharge"] > 0 and found["as_if_ratio"] == approx(3.03)
     with pytest.raises(InputError, match="bus"):
         quote(run(small), history.assign(vehicle_type="bus"), costs)
+
+
+def test_a_prospects_year_varies_by_chance_and_by_the_doubt_on_its_ratio_not_by_its_class():
+    of_class = FleetLaws(NegativeBinomial(80, 3_000), NegativeBinomial(20, 200), Gamma(1, 1_000), 500)
+    mean, std = resized_to(of_class, 45_000, doubt=0.04).moments(np.inf)
+    assert mean == approx(45_000)
+    assert std**2 == approx(40 * 2 * 1_000**2 + 10 * 500**2 + 0.04 * 45_000**2)

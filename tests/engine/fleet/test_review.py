@@ -265,6 +265,13 @@ def test_an_explanation_adds_up_and_names_nobody_else(reviewed):
         explain(reviewed, "nobody")
 
 
+def test_an_explanation_warns_when_its_category_is_too_small_to_hide_the_others():
+    def warnings(names):
+        return explain(review(contracts(*((name, 2024, 1000) for name in names)), claims(), plain()), "A").warnings
+
+    assert "only 1 other fleet" in warnings("AB")[0] and warnings("A") == warnings("ABCD") == ()
+
+
 def test_an_explanation_says_when_a_trend_comes_from_the_pools():
     book = contracts(*((name, year, 1000) for name in "AB" for year in (2022, 2023, 2024)))
     found = review(book, claims(("B", 2022, 3600), ("B", 2023, 3700), ("B", 2024, 3800)), plain())

@@ -3,6 +3,7 @@ import json
 import zipfile
 from dataclasses import replace
 
+import numpy as np
 import openpyxl
 import pytest
 from pytest import approx
@@ -14,6 +15,7 @@ from sample_data.fleet import generate, in_french
 from workbench.areas.fleet import AREA
 from workbench.areas.fleet.assumptions import FleetAssumptions
 from workbench.areas.fleet.exhibits import costs, credibility, data, renewal
+from workbench.areas.fleet.exhibits.labels import label_sides
 from workbench.areas.fleet.letters import letter, letters
 from workbench.cli import main
 from workbench.reports.excel_report import excel_report
@@ -57,6 +59,15 @@ def test_a_slider_neither_restates_the_book_nor_refits_the_claims():
     first, second = study.analyse(cache), study.revise(break_even=0.5, portfolio_cap=5e4).analyse(cache)
     assert first.window() is second.window() and first.claims_model() is second.claims_model()
     assert second.review().flagged_share > first.review().flagged_share
+    third = study.revise(break_even=0.6, size_tilt=0.5).analyse(cache)
+    assert third.estimates() is first.estimates() and third.gains() is first.gains()
+    expected = backtest(BOOK.contracts, BOOK.claims, ReviewRules(break_even=0.6, size_tilt=0.5))
+    assert third.backtest().predictions.equals(expected.predictions)
+
+
+def test_close_labels_take_different_sides_and_stay_in_the_plot():
+    sides = label_sides(np.array([[0, 0], [0.5, 0.5], [0.505, 0.5], [1, 0.9], [0.2, 1]]), ["A long label"] * 5)
+    assert sides[1] != sides[2] and sides[0].endswith("right") and sides[3].endswith("left")
 
 
 def test_a_single_year_is_rated_on_fixed_constants_without_a_back_test():

@@ -70,4 +70,5 @@ AREA = Area(
     sections=report.sections,
     levers=underwriter.levers,
     underwriter_charts=underwriter.charts,
+    data_tabs="the Data and Fleet tabs",
 )

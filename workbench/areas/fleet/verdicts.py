@@ -6,9 +6,7 @@ from engine.fleet.impact import Impact
 from engine.fleet.reviewing import Review
 from engine.prose import counted
 from workbench.exhibits import Figure, Headline
-from workbench.formats import PERCENT, Format, Money
-
-_WHOLE = Format(0, percent=True)
+from workbench.formats import COUNT, PERCENT, Money
 
 
 def headline(result: Review, impact: Impact, gains: pd.DataFrame | None, money: Money) -> Headline:
@@ -72,7 +70,7 @@ def _figures(result: Review, impact: Impact, money: Money) -> list[Figure]:
 
 
 def _outcome(result: Review, impact: Impact, money: Money) -> str:
-    fleets, flagged = counted(int(result.window.in_force.sum()), "fleet"), Format()(int(result.flagged.sum()))
+    fleets, flagged = counted(int(result.window.in_force.sum()), "fleet"), COUNT(int(result.flagged.sum()))
     stay = "If all renew" if result.rules.lapse is None else "After lapses"
     return (
         f"The review flags {flagged} of the {fleets} in force in {result.year}. {stay}, premium goes from "
@@ -81,4 +79,4 @@ def _outcome(result: Review, impact: Impact, money: Money) -> str:
 
 
 def _compared(gain: float) -> str:
-    return f"{_WHOLE(abs(gain))} {'less' if gain >= 0 else 'more'}"
+    return f"{PERCENT(abs(gain))} {'less' if gain >= 0 else 'more'}"

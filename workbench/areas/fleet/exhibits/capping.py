@@ -39,7 +39,10 @@ def proposed(analysis: FleetAnalysis) -> list[Exhibit]:
         "quotient": ("Quotient", RATIO),
         "uneven": "10% off the median",
     }
-    level = "Coefficients of variation at the current caps. Well-chosen caps leave the quotients level across classes."
+    level = (
+        "Coefficients of variation at the current caps. Well-chosen caps leave the quotients level across classes. "
+        "Flat-rate claims are counted apart and as independent, so a large fleet's charge can vary less than its count."
+    )
     return [
         table("Caps by risk", found, {name: name for name in found.columns}, note),
         table("Are the caps even", even, columns, level),

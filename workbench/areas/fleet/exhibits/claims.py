@@ -29,12 +29,15 @@ _CLASSES: Columns = {
 def size_classes(analysis: FleetAnalysis) -> list[Exhibit]:
     found, rows, bounds = analysis.size_search(), analysis.experience().full_years, analysis.assumptions.size_bounds
     current = class_table(rows["annual_premium"].to_numpy(), rows["count"].to_numpy(float), bounds)
+    explained = f"These bounds explain {PERCENT(1 - current['variance_share'].sum())} of the variance of claim counts."
+    in_use = table("Classes of the review", current, _CLASSES, explained)
+    if not found.bounds:
+        return ["No split explains anything. A finer step, or smaller classes, may find one.", in_use]
     steps, last = found.steps, len(found.steps) + 0.5
     branches = [line([bound] * 2, [step, last], hoverinfo="skip") for step, bound in steps["bound"].items()]
     labels = [plain_number(bound) for bound in steps["bound"]]
     nodes = points(steps["bound"], steps.index, size=10, text=labels, mode="markers+text", textposition="top center")
     across = log_axis(analysis.money.label("Annual premium"))
-    explained = f"These bounds explain {PERCENT(1 - current['variance_share'].sum())} of the variance of claim counts."
     return [
         *found.warnings,
         chart("Where each step splits the book", [*branches, nodes], across, axis("Step", range=[last, 0.3], dtick=1)),
@@ -45,12 +48,14 @@ def size_classes(analysis: FleetAnalysis) -> list[Exhibit]:
             percent_axis("Variance of counts explained (R²)"),
         ),
         table("Classes found", found.table, _CLASSES, f"They explain {PERCENT(found.r_squared)}, on full years."),
-        table("Classes of the review", current, _CLASSES, explained),
+        in_use,
     ]
 
 
 def counts(analysis: FleetAnalysis, size_class: int, flat: bool) -> list[Exhibit]:
     found = analysis.count_laws(size_class, flat)
+    if not found.mean:
+        return [f"The full years of size class {size_class} have no {'flat-rate ' * flat}claim, so no law is fitted."]
     shares = found.frequencies[found.frequencies["observed"].cumsum().shift(fill_value=0) < 0.995]
     shown = dict.fromkeys(["poisson", "negative_binomial", analysis.assumptions.count_law, found.table["aic"].idxmin()])
     traces = [

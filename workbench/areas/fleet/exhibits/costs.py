@@ -30,11 +30,14 @@ def tail(analysis: FleetAnalysis, segment: Segment) -> list[Exhibit]:
     # Claims have no order of their own here, so they are taken in a fixed random one.
     ratios = moment_ratios(np.random.default_rng(0).permutation(amounts))
     ratios = ratios.iloc[np.linspace(0, len(ratios) - 1, 400).astype(int)]
-    marks = [rule(x=costs.workable_threshold(amounts, analysis.assumptions.large_threshold))]
+    threshold = costs.workable_threshold(amounts, analysis.assumptions.large_threshold)
+    marks = [rule(x=threshold)]
+    # Further out, a few claims would squeeze the part that decides the threshold into a corner.
+    near = shapes.iloc[: max(int((shapes.index <= 10 * threshold).sum()), len(shapes) // 2)]
     across = log_axis(money.label("Threshold"))
     excess = [
-        band(shapes.index, shapes["mean_excess_lower"], shapes["mean_excess_upper"]),
-        line(shapes.index, shapes["mean_excess"]),
+        band(near.index, near["mean_excess_lower"], near["mean_excess_upper"]),
+        line(near.index, near["mean_excess"]),
     ]
     estimates = {"shape": "Likelihood", "hill": "Hill", "from_slope": "Slope of the mean excess"}
     return [
@@ -127,10 +130,12 @@ def segmentation(analysis: FleetAnalysis) -> list[Exhibit]:
     found = analysis.experience()
     columns: Columns = {
         "claims": ("Claims", COUNT),
-        **{name: FIT_TESTS[name] for name in ("scaled_ks", "chi2", "fitted_large_share", "observed_large_share")},
+        **{name: FIT_TESTS[name] for name in ("scaled_ks", "chi2")},
+        "fitted_large_share": ("Large, by law", RATE),
+        "observed_large_share": ("Large, seen", RATE),
         "shape": ("Shape ξ", RATIO),
-        "fitted_large_mean": "Large mean, fitted",
-        "observed_large_mean": "Large mean, observed",
+        "fitted_large_mean": "Their mean, by law",
+        "observed_large_mean": "Their mean, seen",
     }
     fits = pd.concat(
         {SEGMENTATIONS[way]: model.segment_fits(analysis.claims_model(), way) for way in model.SEGMENTS},

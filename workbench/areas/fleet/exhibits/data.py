@@ -7,7 +7,7 @@ from engine.fleet.studies.capping import reconciliation
 from workbench.areas.fleet.analysis import FleetAnalysis
 from workbench.areas.fleet.exhibits.parts import Columns, grouped_bars, log_axis, spread, table
 from workbench.areas.fleet.names import word
-from workbench.charts.theme import BLUE, GREY, ORANGE, PALETTE, chart, label_axis, percent_axis
+from workbench.charts.theme import BLUE, GREY, PALETTE, chart, label_axis, percent_axis
 from workbench.charts.traces import line
 from workbench.exhibits import Exhibit
 from workbench.formats import PERCENT
@@ -77,7 +77,4 @@ def as_if(analysis: FleetAnalysis) -> list[Exhibit]:
         ]
     title = f"The rate level moved at {PERCENT(len(moved) / len(changes))} of renewals"
     across = percent_axis("Change of rate level")
-    return [
-        *exhibits,
-        spread(title, {"": moved.round(3)}, across, "Share of the changes", colour_of=lambda _: ORANGE, width=0.0025),
-    ]
+    return [*exhibits, spread(title, {"": moved}, across, "Share of the changes", width=0.0025, centred=True)]

@@ -2,19 +2,20 @@
 
 from itertools import cycle
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from engine.fleet.studies import capping, flagged
 from engine.stats.correspondence import Correspondence
 from workbench.areas.fleet.analysis import FleetAnalysis
+from workbench.areas.fleet.exhibits.labels import label_sides
 from workbench.areas.fleet.exhibits.parts import Columns, table
 from workbench.charts.theme import BLUE, GREY, INK, PALETTE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import bars, points, rule
 from workbench.exhibits import Exhibit, Table
 from workbench.formats import DECIMAL, PERCENT, RATIO
 
-_SIDES = ("top center", "bottom center", "middle right", "middle left")
 _FAINT = 0.1  # a category of which the map shows less is faded
 
 
@@ -85,30 +86,19 @@ def correspondence(found: Correspondence, axes: tuple[int, int]) -> list[Exhibit
 
 
 def _map(found: Correspondence, axes: tuple[int, int]) -> go.Figure:
-    traces, quality = [], found.cos2[list(set(axes))].sum(axis=1)
-    # Neighbours on the map put their labels on different sides.
-    turns = found.coordinates[axes[0]].where(quality >= _FAINT).rank(method="first").fillna(0).astype(int)
-    places = (turns % len(_SIDES)).map(dict(enumerate(_SIDES)))
-    for (trait, rows), colour in zip(found.coordinates.groupby("variable", sort=False), cycle(PALETTE[:6])):
-        follows, clear = not found.masses[trait].any(), quality[trait].to_numpy() >= _FAINT
-        names = [f"{trait}: {value}" for value in rows.index.get_level_values("category")]
-        trace = points(
-            rows[axes[0]],
-            rows[axes[1]],
-            "",
-            INK if follows else colour,
-            symbol="diamond" if follows else "circle",
-            size=9,
-        )
-        trace["marker"]["opacity"] = [1 if each or follows else 0.25 for each in clear]
-        labels = [name if each or trait == "Flagged" else "" for name, each in zip(names, clear, strict=True)]
-        text = {
-            "mode": "markers+text",
-            "text": labels,
-            "textposition": places[trait].tolist(),
-            "textfont": {"size": 11},
-        }
-        traces.append(trace | text | {"hovertext": names, "hoverinfo": "text"})
+    places, traits = found.coordinates[list(axes)].to_numpy(), found.coordinates.index.get_level_values("variable")
+    names = np.array([f"{trait}: {value}" for trait, value in found.coordinates.index])
+    follows, clear = found.masses.to_numpy() == 0, found.cos2[list(set(axes))].sum(axis=1).to_numpy() >= _FAINT
+    labels = np.where(clear | (traits == "Flagged"), names, "")
+    sides, traces = np.array(label_sides(places, labels.tolist())), []
+    for trait, colour in zip(traits.unique(), cycle(PALETTE[:6])):
+        own = traits == trait
+        shade, symbol = (INK, "diamond") if follows[own].all() else (colour, "circle")
+        across, up = places[own].T
+        trace = points(across, up, colour=shade, symbol=symbol, size=9, mode="markers+text", hoverinfo="text")
+        trace["marker"]["opacity"] = np.where((clear | follows)[own], 1, 0.25)
+        text = {"text": labels[own].tolist(), "textposition": sides[own].tolist(), "textfont": {"size": 11}}
+        traces.append(trace | text | {"hovertext": names[own].tolist()})
     x, y = (
         axis(f"Axis {number}: {PERCENT(found.axes.loc[number, 'benzecri_share'])} of the inertia") for number in axes
     )

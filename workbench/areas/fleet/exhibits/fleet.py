@@ -85,7 +85,8 @@ def prospect_year(analysis: FleetAnalysis) -> list[Exhibit]:
     fleet, money = analysis.quote().contracts.iloc[0], analysis.money
     expected = fleet["final_ratio"] * fleet["annual_premium"]
     laws = analysis.claims_model().fleet(int(fleet["size_class"]), vehicle_type=fleet["vehicle_type"])
-    samples = pd.Series(analysis.charge(resized_to(laws, expected), math.inf).samples)
+    doubt = float(analysis.quote().estimates.true_ratios.relative_variance[0])
+    samples = pd.Series(analysis.charge(resized_to(laws, expected, doubt), math.inf).samples)
     curve = samples.quantile([step / 200 for step in range(199)])
     premium = fleet["annual_premium"] * (1 + fleet["retained_surcharge"])
     figure = chart(

@@ -77,13 +77,18 @@ def spread(
     shapes: Sequence[Spec] = (),
     colour_of: Callable[[float], str] | None = None,
     width: float | None = None,
+    centred: bool = False,
 ) -> go.Figure:
-    """Histograms on common bins, of `width` if given. The half percent at each end is counted in the end bars."""
+    """Histograms on common bins, of `width` if given. The half percent at each end is counted in the end bars.
+
+    Multiples of the width are the bars' edges, or their middles if `centred`.
+    """
     values = {name: (each := np.asarray(numbers, float))[np.isfinite(each)] for name, numbers in series.items()}
     every = np.concatenate(list(values.values()))
     low, high = np.quantile(every, [0.005, 0.995]) if len(every) else (0, 1)
     step = max(width or 0, (high - low) / (200 if width else 40)) or 0.05
-    edges = step * np.arange(np.floor(low / step), np.floor(high / step) + 2)
+    shift = centred / 2
+    edges = step * (np.arange(np.floor(low / step + shift), np.floor(high / step + shift) + 2) - shift)
     if len(edges) < _LEAST_BARS:  # or a lone bar would fill the chart
         edges = edges[0] + step * (np.arange(2 * _LEAST_BARS + 1) - _LEAST_BARS // 2)
     middles, traces = edges[:-1] + step / 2, []

@@ -5,7 +5,6 @@ from itertools import cycle
 
 import pandas as pd
 
-from engine.fleet.impact import observed_lapses
 from engine.fleet.studies import steering
 from workbench.areas.fleet.analysis import FleetAnalysis
 from workbench.areas.fleet.assumptions import FleetAssumptions
@@ -26,7 +25,7 @@ def thresholds(analysis: FleetAnalysis) -> list[Exhibit]:
         traces += [
             points(sizes, rows["mean"], f"{word(name)}: mean final ratio", colour, size=9),
             line(sizes, rows["fitted"], colour=colour, dash="dot", width=1),
-            line(sizes, rows["threshold"], f"{word(name)}: threshold", colour),
+            line(sizes, rows["threshold"], f"{word(name)}: threshold", colour, mode="lines+markers"),
         ]
     flagged = grouped_bars(found, {"uniform": "One threshold", "tilted": "Tilted by size"}, (GREY, BLUE))
     columns: Columns = {
@@ -73,10 +72,6 @@ def sensitivities(analysis: FleetAnalysis, found: Mapping[str, pd.DataFrame]) ->
             )
         )
     return charts
-
-
-def lapses(analysis: FleetAnalysis) -> pd.DataFrame:
-    return observed_lapses(analysis.window(), analysis.assumptions.rules())
 
 
 def lapse_table(found: pd.DataFrame) -> Table:

@@ -22,6 +22,7 @@ _SCORES: Columns = {
     "gini_mutualised": ("Gini, shared", RATIO),
     "gini": ("Gini, uncapped", RATIO),
 }
+_TALLEST = 6
 _PREDICTORS = {
     "raw": "Raw ratio",
     "mutualised": "Capped and shared",
@@ -45,6 +46,9 @@ def backtest(analysis: FleetAnalysis) -> list[Exhibit]:
     )
     fifths = {name: test.quintiles(name) for name in ("raw", "final")}
     across = label_axis("Fifth of premium, from the best predicted")
+
+    # The raw ratio of claim-free fleets is nearly 0, and dividing by it would flatten every other bar.
+    is_wild = fifths["raw"]["actual_mutualised_over_predicted"].max() > _TALLEST
 
     def by_fifth(column: str) -> list[Spec]:
         values = pd.DataFrame({name: each[column] for name, each in fifths.items()})
@@ -72,7 +76,7 @@ def backtest(analysis: FleetAnalysis) -> list[Exhibit]:
             "Flatter is better: outcome over prediction",
             by_fifth("actual_mutualised_over_predicted"),
             across,
-            axis("Outcome / prediction"),
+            axis("Outcome / prediction", range=[0, _TALLEST] if is_wild else None),
             shapes=[rule(y=1)],
         ),
         table("Scores of each predictor", test.scores.rename(index=_PREDICTORS), _SCORES, note),
@@ -83,7 +87,8 @@ def backtest(analysis: FleetAnalysis) -> list[Exhibit]:
 
 def settings(found: pd.DataFrame) -> list[Exhibit]:
     others = found["change"].drop("current").dropna().sort_values()
-    trace = bars(others.index.map(word), others, colour=[BLUE if change < 0 else ORANGE for change in others])
+    colours = [BLUE if change < 0 else ORANGE for change in others]
+    trace = bars(others, others.index.map(word), colour=colours, orientation="h")
     note = (
         "All are scored on one outcome, shared under the current caps. One year's differences of 1% or so may be luck."
     )
@@ -91,8 +96,8 @@ def settings(found: pd.DataFrame) -> list[Exhibit]:
         chart(
             "Which changes would have predicted better (below 0)",
             [trace],
-            label_axis("Setting"),
             percent_axis("Change in squared error"),
+            label_axis("Setting", autorange="reversed", dtick=1),
         ),
         table("Back-test of each setting", found, _SCORES, note),
     ]
@@ -130,13 +135,15 @@ def against_raw(found: AgainstRaw) -> list[Exhibit]:
 
 
 def over_time(found: OverTime, trait: str) -> list[Exhibit]:
-    def dated(frame: pd.DataFrame) -> pd.DataFrame:
-        return frame.set_axis(pd.to_datetime(frame.index) + pd.offsets.MonthEnd())
+    monthly = not found.flagged.index.str.endswith("-12").all()
 
-    when = axis("Date of the review", type="date", hoverformat="%b %Y")
+    def dated(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.set_axis(pd.to_datetime(frame.index) + pd.offsets.MonthEnd() if monthly else frame.index.str[:4])
+
+    when = axis("Date of the review", type="date", hoverformat="%b %Y") if monthly else label_axis("End of the year")
     share = percent_axis("Share flagged", rangemode="tozero")
-    mix, moves = found.class_mix.iloc[:, 1:], found.moves
-    stacked = grouped_bars(mix, {each: f"Class {each}" for each in mix.columns}, ramp(max(mix.shape[1], 1)))
+    mix, moves = dated(found.class_mix.iloc[:, 1:]), found.moves
+    stacked = [bars(mix.index, mix[n], f"Class {n}", shade) for n, shade in zip(mix, ramp(len(mix.T)), strict=False)]
     sentence = (
         f"From last year to this, a fleet's final ratio moved by {100 * moves.mean():+.1f} points on average, net of "
         f"rate changes: by under 5 points for {PERCENT((moves.abs() < 0.05).mean())} of fleets, and under 10 for "
@@ -147,11 +154,16 @@ def over_time(found: OverTime, trait: str) -> list[Exhibit]:
         " ".join([sentence, *found.warnings]),
         chart(
             "The share flagged at each date",
-            lines(dated(found.flagged), {"review": "Review", "raw": "Raw ratio"}),
+            lines(dated(found.flagged), {"review": "Review", "raw": "Raw ratio"}, marked=not monthly),
             when,
             share,
         ),
-        chart(f"The share flagged by {word(trait).lower()}", lines(dated(found.groups[trait])), when, share),
+        chart(
+            f"The share flagged by {word(trait).lower()}",
+            lines(dated(found.groups[trait]), marked=not monthly),
+            when,
+            share,
+        ),
         chart(
             "The mix of classes above 0",
             stacked,
