@@ -35,18 +35,23 @@ def _options(page: XlPage) -> None:
 
 def _estimates(page: XlPage) -> None:
     _options(page)
-    for column, (method, found) in zip(st.columns(4), inflation.estimates(page.analysis).items(), strict=True):
+    estimates = inflation.estimates(page.analysis)
+    for column, (method, found) in zip(st.columns(4), estimates.items(), strict=True):
         with column, st.container(border=True, height="stretch"):
             _card(page, method, found)
     method = page.analysis.assumptions.inflation_method
-    show_warnings(page, page.analysis.inflation_estimate(method).warnings)
-    pair(page, lambda each: inflation.trend(each, method), lambda each: inflation.by_threshold(each, method))
+    if isinstance(chosen := estimates[method], str):
+        say("This estimator gives no rate here. Choose another to see its workings.")
+    else:
+        show_warnings(page, chosen.warnings)
+        pair(page, lambda each: inflation.trend(each, method), lambda each: inflation.by_threshold(each, method))
     show(page, inflation.estimates_table(page.analysis))
 
 
 def _card(page: XlPage, method: str, found: InflationEstimate | str) -> None:
     if isinstance(found, str):
-        caption(f"{ESTIMATORS[method]}. {found}")
+        say(ESTIMATORS[method])
+        caption(found)
         return
     interval = f"95%: {PERCENT(found.lower)} to {PERCENT(found.upper)}"
     st.markdown(f"{ESTIMATORS[method]}  \n**{PERCENT(found.rate)}** :gray[({interval})]")

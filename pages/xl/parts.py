@@ -8,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from engine.tables import Field
+from engine.xl.burning import layer_name
 from workbench.areas.xl.analysis import XlAnalysis
-from workbench.areas.xl.assumptions import cover_text
 from workbench.exhibits import Exhibit
 from workbench.study.state import Study
 from workbench.ui import controls
@@ -32,7 +32,7 @@ def views_of_a_layer(page: XlPage, key: str, views: Sequence[str]) -> str:
     """The tab's selector of studies, beside that of the layer, which every tab shares."""
     analysis = page.analysis
     covers = zip(analysis.names(), analysis.covers(), strict=True)
-    names = {place: f"{name}: {cover_text(cover)}" for place, (name, cover) in enumerate(covers, 1)}
+    names = {place: f"{name}: {layer_name(cover.layer)}" for place, (name, cover) in enumerate(covers, 1)}
     with st.container(horizontal=True, vertical_alignment="center"):
         view = controls.view_choice(page, key, "Show", views)
         controls.select(

@@ -72,7 +72,7 @@ def _edit(page: XlPage) -> None:
 
     grid(page, "scenarios", pd.DataFrame(rows, columns=list(_SCENARIO_FIELDS)), _SCENARIO_FIELDS, write, growing=True)
     caption(
-        "Own assumptions are the cedant's: inflation by rank matching, and chain-ladder factors. "
+        "Own assumptions are the cedant's: inflation as the Inflation tab estimates it, and chain-ladder factors. "
         "Market ones are typed below; until then they are those of the price."
     )
     row_of_controls(page, "market_inflation")

@@ -85,7 +85,7 @@ def _with_mess(claims: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     intermediate = claims["claim_id"].duplicated() & (claims["valuation_year"] < VALUATION)
     kept = claims[~(intermediate & (rng.random(len(claims)) < 0.01))]
     nil = [
-        (f"S{year}-9999", year, valuation, 0.0, reserve if valuation < year + 3 else 0.0)
+        (f"S{year}-0000", year, valuation, 0.0, reserve if valuation < year + 3 else 0.0)
         for year, reserve in ((2011, 620_000.0), (2015, 850_000.0), (2019, 710_000.0))
         for valuation in range(year, VALUATION + 1)
     ]

@@ -192,6 +192,11 @@ def test_scenarios_change_history_assumptions_and_retention():
         assert shown == approx(expected.table["expected_loss"][0])
 
 
+def test_own_scenarios_follow_the_chosen_estimator():
+    analysis = SAMPLE.revise(inflation_method="count").analyse()
+    assert analysis.scenario_experience(None, "own").history.inflation == analysis.inflation_estimate("count").rate
+
+
 def test_reports_have_every_part():
     analysis = SAMPLE.revise(n_sims=20).analyse()
     texts = [each for _, parts in compile_report(analysis).sections for each in parts if isinstance(each, str)]

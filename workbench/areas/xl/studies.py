@@ -111,7 +111,7 @@ class StudyAnalysis(PriceAnalysis):
         chosen = self.assumptions
         changes: dict[str, Any] = {"years": self.experience().history.years[-(last_years or 0) :].tolist()}
         if basis == "own":
-            changes["inflation"] = self.inflation_estimate("ranks").rate
+            changes["inflation"] = self.inflation_estimate(chosen.inflation_method).rate
             changes |= {"development": "chain_ladder", "count_development": "chain_ladder"}
         else:
             changes |= {} if chosen.market_inflation is None else {"inflation": chosen.market_inflation}

@@ -109,7 +109,10 @@ class HistoryAssumptions(Assumptions):
         About("Last valuation is a part year", "It is then left out of the factors (année incomplète).", dated=True),
     )
     inflation_method: Literal["ranks", "quantile", "count", "count_ols"] = assumption(
-        "ranks", About("Estimator", "The one whose workings are shown (méthode d'estimation).", ESTIMATORS)
+        "ranks",
+        About(
+            "Estimator", "For the workings shown, and the cedant's own scenarios (méthode d'estimation).", ESTIMATORS
+        ),
     )
     inflation_threshold: float | None = assumption(
         None,

@@ -7,8 +7,7 @@ from typing import Any, Literal
 from engine.xl.clause import EVEN_PATTERN
 from engine.xl.programme import Cover, check_layer_count
 from workbench.areas.xl.assumptions.history import HistoryAssumptions
-from workbench.areas.xl.assumptions.values import Factors, about_loading, about_rate, cover_text
-from workbench.formats import PERCENT
+from workbench.areas.xl.assumptions.values import Factors, about_loading, about_rate, cover_text, pattern_text
 from workbench.study.assumptions import About, assumption
 
 
@@ -56,7 +55,7 @@ class TermsAssumptions(HistoryAssumptions):
         About(
             "Payment pattern",
             "The share of a claim paid at each age (cadence de règlement).",
-            show=lambda shares: ", ".join(map(PERCENT, shares)),
+            show=pattern_text,
             material=True,
         ),
     )

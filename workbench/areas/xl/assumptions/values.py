@@ -97,6 +97,12 @@ def factors_text(factors: Factors) -> str:
     return f"Typed: {', '.join(map(RATIO, factors))}"
 
 
+def pattern_text(shares: Factors) -> str:
+    if len(shares) > 1 and len(set(shares)) == 1:
+        return f"Even, over {len(shares)} years"
+    return ", ".join(map(PERCENT, shares))
+
+
 def steps_text(steps: tuple[tuple[int, float, float], ...]) -> str:
     return "; ".join(f"{year}: claims {PERCENT(claims)}, premium {PERCENT(premium)}" for year, claims, premium in steps)
 

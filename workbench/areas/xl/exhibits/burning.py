@@ -46,7 +46,8 @@ def by_year(analysis: XlAnalysis) -> go.Figure:
         "Late claims (IBNYR)": (used["ultimate"] - used["layer_loss"], ORANGE),
     }
     traces = [bars(years, losses / volumes, name, colour) for name, (losses, colour) in parts.items()]
-    traces.append(line(years, [burn.rate] * len(years), f"Burning cost, {RATE(burn.rate)}", INK, dash="dash"))
+    after = " after aggregate terms" if analysis.layer().has_aggregate_terms else ""
+    traces.append(line(years, [burn.rate] * len(years), f"Burning cost{after}, {RATE(burn.rate)}", INK, dash="dash"))
     return chart(
         "What each year would cost, before aggregate terms",
         traces,

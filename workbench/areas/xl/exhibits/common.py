@@ -47,7 +47,9 @@ def finite(values: Any) -> Floats:
 def cdf_line(amounts: Floats, name: str, colour: str, **more: Any) -> Spec:
     ordered = np.sort(amounts)
     kept = thinned(ordered, _STEPS)
-    trace = line(ordered[kept], (kept + 1) / ordered.size, name, colour, **more)
+    trace = line(
+        np.append(ordered[:1], ordered[kept]), np.append(0, kept + 1) / max(ordered.size, 1), name, colour, **more
+    )
     return trace | {"line": trace["line"] | {"shape": "hv"}}
 
 
@@ -67,6 +69,7 @@ def shift_charts(analysis: XlAnalysis, shift: Shift, before: str, after: str) ->
     levels = (np.arange(count := min(shift.before.size, shift.after.size, _STEPS)) + 0.5) / count
     x, y = np.quantile(shift.before, levels), np.quantile(shift.after, levels)
     quantiles = [points(x, y, "Quantiles"), line(x[[0, -1]], x[[0, -1]] * shift.factor, scaled, ORANGE, dash="dot")]
+    wide = bool(x[-1] > 5 * x[0])  # a narrow logarithmic axis has hardly a tick
     return [
         chart(
             "Once scaled, the two distributions should meet",
@@ -77,7 +80,7 @@ def shift_charts(analysis: XlAnalysis, shift: Shift, before: str, after: str) ->
         chart(
             "Points on the line mean that one factor suits all sizes",
             quantiles,
-            money_axis(analysis, before, log=True),
-            money_axis(analysis, after, log=True),
+            money_axis(analysis, before, log=wide),
+            money_axis(analysis, after, log=wide),
         ),
     ]
