@@ -16,16 +16,12 @@ from workbench.ui.text import caption
 
 
 def render(page: Page[ReservingAnalysis]) -> None:
-    views = {_ranking: "Ranking", _experience: "Actual against expected"}
+    views = {} if page.analysis.is_whole_book() else {_ranking: "Ranking", _experience: "Actual against expected"}
     if len(page.analysis.segments()) > 1:
-        views = (
-            {_pooled: "All segments pooled"}
-            if page.analysis.is_whole_book()
-            else views | {_pooled: "All segments pooled"}
-        )
+        views[_pooled] = "All segments pooled"
     with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"):
         view = controls.view_choice(page, "backtest_view", "Show", views)
-        controls.control(page, "holdout", width=170)
+        controls.control(page, "holdout", width=170, disabled=view is _experience)
     view(page)
 
 
@@ -74,4 +70,5 @@ def _pooled(page: Page[ReservingAnalysis]) -> None:
     if cells is not None and len(cells):
         scores = score(cells)
         caption("Only the methods that run on the most segments. With over a dozen segments, Mack's alone.")
-        show(page, review.ranking(scores, {}), charts.calibration(cells, _methods(page, scores)))
+        show(page, review.ranking(scores, {}))
+        show(page, charts.calibration(cells, _methods(page, scores)))

@@ -51,6 +51,7 @@ def break_lists(
             on_change=page.on_edit(key, write),
             help=about.help,
             placeholder="No break",
+            wrap=True,
         )
     with columns[-1]:
         controls.button(

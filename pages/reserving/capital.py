@@ -133,5 +133,9 @@ def _own(page: Page[ReservingAnalysis]) -> None:
 
 
 def _margin(page: Page[ReservingAnalysis]) -> None:
-    _controls(page, "margin_capital", "valuation_date", "discount_rate", "cost_of_capital", "margin_decay")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.control(page, "margin_capital", width=175)
+        controls.control(page, "valuation_date", width=165, placeholder="The latest diagonal's")
+        for name in ("discount_rate", "cost_of_capital", "margin_decay"):
+            controls.control(page, name, width=175)
     show(page, capital.margin_sentence(page.analysis), capital.risk_margin(page.analysis))

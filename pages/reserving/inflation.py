@@ -35,11 +35,13 @@ def render(page: Page[ReservingAnalysis]) -> None:
             caption("Add an inflation table under Data to fit these models to your own index.")
     show(page, trends.inflation_models(analysis))
     with st.container(horizontal=True, horizontal_alignment="distribute"):
-        model = controls.view_choice(page, "inflation_model", "Model", INFLATION_MODELS)
-        view = controls.view_choice(
-            page, "inflation_view", "Show", {_paths: "Paths", _checks: "Checks", _errors: "Effect on Gluck's error"}
-        )
-    view(page, model)
+        views = {"paths": "Paths", "checks": "Checks", "errors": "Effect on Gluck's error"}
+        view = controls.view_choice(page, "inflation_view", "Show", views)
+        model = None if view == "errors" else controls.view_choice(page, "inflation_model", "Model", INFLATION_MODELS)
+    if model is None:
+        _errors(page)
+    else:
+        (_paths if view == "paths" else _checks)(page, model)
 
 
 def _paths(page: Page[ReservingAnalysis], model: InflationModel) -> None:
@@ -48,8 +50,7 @@ def _paths(page: Page[ReservingAnalysis], model: InflationModel) -> None:
         _parameters(page, model)
     with left:
         show(page, charts.inflation_fan(page.analysis, model))
-        with suppress(InputError):  # typed parameters need no fit
-            show_warnings(page, page.analysis.fitted_inflation(model).warnings)
+        show_warnings(page, page.analysis.inflation_model(model).warnings)
 
 
 def _parameters(page: Page[ReservingAnalysis], model: InflationModel) -> None:
@@ -77,12 +78,15 @@ def _parameters(page: Page[ReservingAnalysis], model: InflationModel) -> None:
 
 
 def _checks(page: Page[ReservingAnalysis], model: InflationModel) -> None:
+    if page.analysis.uses_presets():
+        st.info("The presets have no residuals to check. These checks need a model fitted to an inflation table.")
+        return
     side_by_side(
         page, [trends.inflation_checks(page.analysis, model), *charts.inflation_residuals(page.analysis, model)]
     )
 
 
-def _errors(page: Page[ReservingAnalysis], _: InflationModel) -> None:
+def _errors(page: Page[ReservingAnalysis]) -> None:
     page.analysis.gluck_point()
     if (found := on_demand(page, "Simulate Gluck's model under each", page.analysis.trend_errors)) is not None:
         show_with_reasons(page, trends.trend_errors(page.analysis, found))

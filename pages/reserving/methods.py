@@ -1,8 +1,11 @@
 """The Methods tab: the methods side by side, then each in detail."""
 
+from contextlib import suppress
+
 import pandas as pd
 import streamlit as st
 
+from engine.errors import InputError
 from engine.reserving import Reserves
 from engine.tables import to_csv
 from pages.reserving.reasons import show_with_reasons
@@ -98,7 +101,10 @@ def _other(page: Page[ReservingAnalysis]) -> None:
             page, "other_method", "Method", {key: METHODS[key] for key in _OPTIONS}, as_list=True, width=260
         )
         for name in _OPTIONS[method]:
-            controls.control(page, name, width=260)
+            if name == "loss_ratio":
+                prior_loss_ratio(page, width=260)
+            else:
+                controls.control(page, name, width=260)
     name = METHODS[method]
     result = (
         analysis.result(method) if analysis.is_quick(method) else on_demand(page, "Simulate", analysis.result, method)
@@ -113,6 +119,16 @@ def _other(page: Page[ReservingAnalysis]) -> None:
     if result.samples is not None:
         show(page, charts.simulated(analysis, result, name))
         offer_samples(page, result, name)
+
+
+def prior_loss_ratio(page: Page[ReservingAnalysis], width: int) -> None:
+    """It has nothing to do when the premium table gives every origin's."""
+    given = None
+    with suppress(InputError):
+        given = page.analysis.given_loss_ratios()
+    is_idle = given is not None and given.notna().all() and page.analysis.assumptions.loss_ratio is None
+    options = {"disabled": True, "placeholder": "The premium table's"} if is_idle else {}
+    controls.control(page, "loss_ratio", width=width, **options)
 
 
 def offer_samples(page: Page[ReservingAnalysis], result: Reserves, method: str) -> None:

@@ -11,15 +11,26 @@ from workbench.areas.reserving import AREA
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions import TAIL_CURVES
 from workbench.ui import controls
-from workbench.ui.frame import render_page
+from workbench.ui.frame import Panel, render_page
 from workbench.ui.page import Page
+
+
+def _of_one_segment(tab: Panel) -> Panel:
+    def render_or_ask(page: Page[ReservingAnalysis]) -> None:
+        if page.analysis.is_whole_book():
+            st.info("This tab studies one segment at a time. Choose one in the sidebar.")
+        else:
+            tab(page)
+
+    return render_or_ask
+
 
 TABS = {
     "Data": data.render,
-    "Factors": factors.render,
-    "Diagnostics": diagnostics.render,
-    "Methods": methods.render,
-    "Trends": trends.render,
+    "Factors": _of_one_segment(factors.render),
+    "Diagnostics": _of_one_segment(diagnostics.render),
+    "Methods": _of_one_segment(methods.render),
+    "Trends": _of_one_segment(trends.render),
     "Inflation": inflation.render,
     "Back-test": backtest.render,
     "Selection": selection.render,

@@ -11,7 +11,7 @@ from workbench.ui.display import show, show_table
 from workbench.ui.page import Page
 from workbench.ui.text import bullets
 
-_FLAGS = {"Why not": "No result: see below", "Caution": "Caution: see below", "Serious warning": "Caution: see below"}
+_FLAGS = {"Why not": "No result", "Caution": "Caution", "Serious warning": "Caution"}
 _MOST_LINES = 25
 
 
@@ -28,6 +28,8 @@ def show_with_reasons(page: Page[ReservingAnalysis], table: Table) -> None:
             bullets(lines)
     else:
         flags = pd.Series({label: _FLAGS[str(header)] for label, header, _ in reversed(said)})
-        flagged = replace(table, frame=table.frame.assign(Remark=flags.reindex(table.frame.index, fill_value="")))
+        flagged = replace(
+            table, frame=table.frame.assign(**{"See below": flags.reindex(table.frame.index, fill_value="")})
+        )
         show_table(page, flagged, column_order=[header for header in flagged.flat if header not in _FLAGS])
         bullets(lines)

@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.tables import Field
+from pages.reserving.methods import prior_loss_ratio
 from pages.reserving.reasons import show_with_reasons
 from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
@@ -63,8 +64,9 @@ def _selection(page: Page[ReservingAnalysis]) -> None:
             format_func=METHODS.__getitem__,
             key=page.key("grid_methods"),
             persist_state="session",
+            placeholder="None",
         )
-        controls.control(page, "loss_ratio", width=190)
+        prior_loss_ratio(page, width=190)
         controls.button(
             page, "clear_selection", "Clear the grid", lambda study: study.revise(weights=(), overrides=(), remarks=())
         )

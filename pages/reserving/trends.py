@@ -149,6 +149,7 @@ def _smoothing(page: Page[ReservingAnalysis]) -> None:
                     partial(changes, way),
                 ),
             )
+    caption("Smoothing replaces a direction's breaks by a parameter for each period: rigid near 0, and free near 1.")
     calibration = analysis.calibration()
     controls.button(
         page,

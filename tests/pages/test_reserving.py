@@ -22,8 +22,15 @@ VIEWS = {
 TINY = b"origin,1,2\n1,5,5\n2,0,0\n3,7,7\n4,-2,\n"
 
 
-@pytest.mark.parametrize("data", ["liability", "excess", TINY], ids=range(3))
-def test_every_tab_and_view(data):
+def run_long_work(app):
+    for button in [each for each in app.at.button if ".run." in (each.key or "")]:
+        button.click()
+        app.run()
+
+
+@pytest.mark.parametrize("data", ["excess", TINY], ids=["quarterly", "tiny"])
+def test_every_tab_and_view_on_awkward_triangles(data):
+    """The sweep of widget extremes visits them all on the main sample."""
     app = App("reserving")
     if isinstance(data, bytes):
         app.upload("claims", "mine.csv", data)
@@ -33,11 +40,25 @@ def test_every_tab_and_view(data):
     for tab, selector in VIEWS.items():
         app.tab(tab)
         for _ in app.each_view(selector) if selector else [app]:
-            for button in [each for each in app.at.button if ".run." in (each.key or "")]:
-                button.click()
-                app.run()
+            run_long_work(app)
             assert len(app.figures) == 5 and (app.charts or app.at.dataframe or app.at.error or app.at.info)
     assert app.set("segmented_control", "view", "underwriter").charts
+
+
+def test_glucks_simulations_reach_each_view_that_shows_them():
+    app = App("reserving")
+    app.workspace.change(app.workspace.study.revise(gluck_sims=100, n_sims=500))
+    for tab, view in (
+        ("Trends", "Errors"),
+        ("Inflation", "Effect on Gluck's error"),
+        ("One year and capital", "One year"),
+        ("One year and capital", "By horizon"),
+        ("One year and capital", "Own parameters"),
+    ):
+        app.tab(tab).set("segmented_control", VIEWS[tab], view)
+        run_long_work(app)
+        drawn = [chart.proto.spec for chart in app.charts] + [table.value.to_csv() for table in app.at.dataframe]
+        assert not app.at.error and re.search("Gluck|One-year error", " ".join(drawn)), view
 
 
 def test_a_typed_decimal_comma_and_a_typo():
@@ -110,6 +131,7 @@ def test_segments_are_pooled_in_the_back_test_and_a_refused_one_says_why():
     )
     app = App("reserving").upload("claims", "book.csv", to_csv(book))
     assert re.search("- C: .*zero", app.said("markdown"))
+    assert "one segment at a time" in app.tab("Factors").said("info") and not app.at.error
     scores = app.tab("Back-test").click("run.pooled_cells").at.dataframe[0].value.set_index("Method")
     alone = backtest(triangle(TAYLOR_ASHE)).scores.loc["mack", "error"]
     assert scores.loc["Mack", "Error"] == pytest.approx(alone) and len(app.charts) == 1

@@ -34,6 +34,10 @@ _LEAST_YEARS = 10
 _MOST_YEARS = {"wilkie": 5_000, "arch": 5_000, "barrie_hibbert": 200}  # the last one's work grows as their cube
 _MOST_SIMULATED_RATES = 25_000_000
 _NEARLY_ONE = 0.995
+_HIDDEN_NOISE = Serious(
+    "This fit puts most of the noise in the hidden level, which the paths start by taking as known. They barely move "
+    "in the first year, so the errors read low. Prefer another model."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,8 +150,10 @@ def _barrie_hibbert(rates: Floats) -> Inflation:
     v, w = scale * np.exp(best[3:])
     parameters = {"mean": centre + scale * best[0], "a": best[1], "b": best[1] * best[2], "v": v, "w": w}
     errors, deviations = innovations(best)
-    warning = "One series identifies Barrie and Hibbert's two factors weakly: other parameters fit nearly as well."
-    return _fitted("barrie_hibbert", parameters, scale * errors[1:], scale * deviations[1:], warning)
+    warnings = ["One series identifies Barrie and Hibbert's two factors weakly: other parameters fit nearly as well."]
+    if v < 0.5 * scale * deviations[-1]:  # the error of a forecast one year ahead
+        warnings.append(_HIDDEN_NOISE)
+    return _fitted("barrie_hibbert", parameters, scale * errors[1:], scale * deviations[1:], *warnings)
 
 
 def _autocovariances(a: float, b: float, v: float, w: float, count: int) -> Floats:

@@ -91,6 +91,7 @@ def gluck(
     horizon = min(horizon, grid.imposed.shape[1] - 1)  # after which nothing moves
     draws, kept = replicate_cost(calibration, horizon)
     count, rng = replicates(n_sims, draws=draws, kept=kept, most=MAX_GLUCK_REPLICATES), random_generator(seed)
+    point = replace(point, warnings=(*point.warnings, *(inflation.warnings if inflation else ())))
     return _with_errors(point, paid, run_bootstrap(calibration, count, rng, inflation, horizon, progress))
 
 

@@ -1,4 +1,4 @@
-"""Hodes, Feldblum and Blumsohn's simulated link ratios (1996), with Kreps' parameter risk (1997)."""
+"""Hodes, Feldblum and Blumsohn's simulated link ratios, with Kreps' parameter risk."""
 
 from dataclasses import dataclass
 from typing import Self, Unpack

@@ -8,6 +8,7 @@ from pytest import approx
 from engine import InputError, Serious
 from engine.reserving import chain_ladder, estimate, fit_inflation, mack, standard_formula, triangle, usp
 from engine.reserving.intake.premiums import premium_by_origin
+from sample_data.reserving import economy
 
 
 def serious(result):
@@ -67,3 +68,9 @@ def test_a_premium_repeated_beside_accident_dates_counts_once():
 def test_a_triangle_too_short_for_the_regulation_says_so(taylor_ashe):
     short = triangle(taylor_ashe.values.iloc[:, :4])
     assert "Annex XVII" in serious(usp(short, "fire")) and "Annex XVII" not in serious(usp(taylor_ashe, "fire"))
+
+
+def test_an_inflation_fit_whose_paths_would_start_still_says_so():
+    fitted = fit_inflation(economy.inflation(), model="barrie_hibbert")
+    assert fitted.simulate(1, 1_000).std() < fit_inflation(economy.inflation()).parameters["sigma"] / 10
+    assert "barely move" in serious(fitted)

@@ -123,3 +123,11 @@ def test_a_reserve_far_under_the_case_reserves_is_a_serious_matter():
     for value, short in {"paid": True, "incurred": False}.items():
         warnings = own_study(INDEMNITY).revise(value=value).analyse().warnings()
         assert any(isinstance(each, Serious) and "under the case reserves" in each for each in warnings) == short
+
+
+def test_a_segment_whose_data_stop_early_is_named():
+    diagonals = INDEMNITY["origin"] + INDEMNITY["development"]
+    earlier = INDEMNITY[diagonals < diagonals.max()]
+    for second, doubted in ((INDEMNITY, False), (earlier, True)):
+        book = own_study(pd.concat([INDEMNITY.assign(branche="A"), second.assign(branche="B")]))
+        assert any("The data of B stop before" in each for each in book.analyse().warnings()) == doubted

@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine.errors import InputError, Serious
 from engine.prose import counted, listed
+from engine.reserving import Triangle
 from engine.reserving.results import Distribution
 from engine.reserving.review.selection import correlated_error
 from workbench.areas.reserving import verdicts
@@ -20,7 +21,7 @@ FEW_SEGMENTS = 12  # up to which each is back-tested with every method
 
 _TABLES = ("claims", "incurred", "new_claims", "premium", "inflation")
 _OF_NO_SEGMENT = ("correlation", "confidence", "currency", "unit")
-_COLUMNS = ["reserve", "ultimate", "se", "one_year_se", "warning", "refusal"]
+_COLUMNS = ["reserve", "ultimate", "se", "one_year_se", "end", "warning", "refusal"]
 
 
 class BookAnalysis(SelectionAnalysis):
@@ -44,6 +45,7 @@ class BookAnalysis(SelectionAnalysis):
                     "reserve": selection.reserve,
                     "ultimate": selection.ultimate,
                     "se": each.error_result().se,
+                    "end": _end_of(each.triangle()),
                     "warning": next(serious, ""),
                 }
             except InputError as error:
@@ -98,12 +100,18 @@ class BookAnalysis(SelectionAnalysis):
 
     def book_warnings(self) -> Iterator[str]:
         book = self.book()
-        if refused := int((book["refusal"] != "").sum()):
+        if len(refused := book.index[book["refusal"] != ""]):
             yield Serious(
-                f"The total leaves out {counted(refused, 'segment')} that cannot be reserved. Each row says why."
+                f"The total leaves out {counted(len(refused), 'segment')} that cannot be reserved: "
+                f"{listed(refused, 3)}. The table of all segments says why."
             )
-        if doubted := int((book["warning"] != "").sum()):
-            yield Serious(f"There is a serious warning on {counted(doubted, 'segment')}. Each row gives the first.")
+        if len(doubted := book.index[book["warning"] != ""]):
+            yield Serious(f"There is a serious warning on {listed(doubted, 3)}. The table of all segments gives it.")
+        if len(early := book.index[book["end"] < book["end"].max()]):
+            yield Serious(
+                f"The data of {listed(early, 3)} stop before the other segments', so that reserve includes "
+                "development that is already past. Add the latest diagonal, with 0 where nothing moved."
+            )
         if (wild := book["se"] > 0.5 * book["reserve"].abs().sum()).any():
             yield Serious(
                 f"The total means little: the error of {listed(book.index[wild], 3)} is over half of all the reserves. "
@@ -122,3 +130,8 @@ class BookAnalysis(SelectionAnalysis):
                 self.progress(done / len(names), doing)
             # Not `variant`, which would tie the stage to every assumption: `chosen` is already its key.
             yield name, type(self)(self.study.with_assumptions(chosen.revise(segment=name)), self.cache)
+
+
+def _end_of(tri: Triangle) -> float:
+    """The latest diagonal's place in time, to compare between segments."""
+    return tri.start + tri.latest_diagonal / tri.step if tri.months is None else tri.valuation_month

@@ -142,10 +142,10 @@ class MethodAnalysis(LinkRatioAnalysis):
 
     def inflation_model(self, model: InflationModel) -> Inflation:
         typed = {name: value for owner, name, value in self.assumptions.inflation_parameters if owner == model}
-        return Inflation(
-            model,
-            typed if typed.keys() >= PRESETS[model].keys() else {**self.fitted_inflation(model).parameters, **typed},
-        )
+        if typed.keys() >= PRESETS[model].keys():
+            return Inflation(model, typed)
+        fitted = self.fitted_inflation(model)
+        return Inflation(model, {**fitted.parameters, **typed}) if typed else fitted
 
     @stage
     def trend_errors(self) -> dict[InflationModel, GluckReserves | str]:

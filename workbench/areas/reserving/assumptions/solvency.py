@@ -47,7 +47,7 @@ class SolvencyAssumptions(ModelAssumptions):
         About(
             "Flat discount rate",
             "It replaces the yield curve (taux d'actualisation).",
-            {None: "Yield curve"},
+            {None: "Yield curve, if any"},
             percent=True,
             minimum=-0.1,
             maximum=0.5,
@@ -77,8 +77,8 @@ class SolvencyAssumptions(ModelAssumptions):
     margin_decay: float | None = assumption(
         None,
         About(
-            "Yearly weight on later capital",
-            "1, or 0.96 from 30 January 2027, with a floor of 50% (facteur lambda).",
+            "Yearly decay factor",
+            "Of the weight on later capital: 1, or 0.96 from 30 January 2027, with a floor of 50% (facteur lambda).",
             {None: "By date"},
             minimum=0,
             maximum=1,

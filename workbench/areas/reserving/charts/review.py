@@ -98,7 +98,7 @@ def cash_flows(analysis: ReservingAnalysis) -> go.Figure:
 
 
 def largest_segments(analysis: ReservingAnalysis) -> go.Figure:
-    found = analysis.book()["reserve"].astype(float).nlargest(_LARGEST)
+    found = analysis.book()["reserve"].astype(float).dropna().nlargest(_LARGEST)
     trace = bars(found, found.index, orientation="h")
     return chart(
         "The segments with the most still to pay",

@@ -117,7 +117,7 @@ def payment_fan(analysis: ReservingAnalysis, result: Reserves) -> go.Figure:
     return chart(
         "How far each period's payments can stray",
         traces,
-        label_axis("Calendar period"),
+        label_axis("Calendar period", nticks=8),
         axis(analysis.money.label("Payments")),
     )
 
@@ -162,8 +162,8 @@ def inflation_residuals(analysis: ReservingAnalysis, model: InflationModel) -> l
 
 
 def _fan(x: Sequence[object], samples: Floats) -> list[dict[str, object]]:
-    spans = {"90% of paths": (0.05, 0.95), "50% of paths": (0.25, 0.75)}
+    spans = {"90% of paths": (0.05, 0.15), "50% of paths": (0.25, 0.3)}
     return [
-        band(x, np.quantile(samples, low, axis=0), np.quantile(samples, high, axis=0), name)
-        for name, (low, high) in spans.items()
+        band(x, np.quantile(samples, low, axis=0), np.quantile(samples, 1 - low, axis=0), name) | {"opacity": opacity}
+        for name, (low, opacity) in spans.items()
     ]

@@ -18,9 +18,9 @@ from workbench.formats import PERCENT, RATE, RATIO, plain_percent
 SOURCE = "Delegated Regulation (EU) 2015/35 of 10 October 2014, as amended in 2019"
 AFTER_REVIEW = (
     "From 30 January 2027 Regulation (EU) 2026/269 applies. Three of its changes are left out here: the 80% factor on "
-    "premium risk needs non-proportional reinsurance to be in place; an adverse development cover can "
-    "lower the reserve "
-    "deviation; and non-proportional property may be diversified by region (not checked against the official text)."
+    "premium risk needs non-proportional reinsurance to be in place; an adverse development cover can lower the "
+    "reserve deviation; and non-proportional property may be diversified by region (not checked against the official "
+    "text)."
 )
 
 
@@ -65,21 +65,22 @@ def regimes(analysis: ReservingAnalysis, *, of_company: bool) -> Table:
 def by_segment(analysis: ReservingAnalysis, *, of_company: bool) -> Table:
     regime = analysis.assumptions.regime
     headers = [
-        "Premium volume",
-        "Reserve volume",
-        "Premium deviation",
-        "Reserve deviation",
+        "Premiums",
+        "Reserves",
+        "Premium σ",
+        "Reserve σ",
         "Concentration",
-        "Deviation",
+        "σ",
         "Volume",
-        "Capital alone",
+        "Capital",
     ]
     frame = analysis.standard_formula(regime, of_company=of_company).by_segment.set_axis(headers, axis=1)
-    formats = {header: RATE for header in headers if "eviation" in header} | {"Concentration": RATIO}
+    formats = dict.fromkeys(("Premium σ", "Reserve σ", "σ"), RATE) | {"Concentration": RATIO}
     return Table(
         analysis.money.label(f"{REGIMES[regime]} by segment"),
         frame.rename(index=SEGMENTS).rename_axis("Segment"),
         formats,
+        note="σ is a standard deviation. Each segment's capital is its own, before diversification with the others.",
     )
 
 
@@ -129,7 +130,7 @@ def risk_margin(analysis: ReservingAnalysis) -> Table:
     frame = with_total(frame.rename_axis("Year"), dict.fromkeys(frame.columns[:-1], float("nan")))
     note = (
         f"Of reserve risk alone. {SOURCE}, articles 37 to 39; from 30 January 2027, Directive (EU) 2025/2 and "
-        "Regulation (EU) 2026/269."
+        "Regulation (EU) 2026/269, whose weights are not checked against the official text."
     )
     return Table(analysis.money.label("Risk margin by year"), frame, {"Weight": PERCENT}, note=note, total=True)
 

@@ -20,6 +20,12 @@ from workbench.exhibits import Table, with_total
 from workbench.formats import COUNT, DECIMAL, FACTOR, P_VALUE, PERCENT, RATIO, Format, amounts, plain_percent
 
 CV = "Error / reserve"
+ERRORS = {
+    "se": "Standard error",
+    "process_se": "Process error",
+    "parameter_se": "Parameter error",
+    "trend_se": "Inflation error",
+}
 _PARTS = {
     "known_claims": "Of which known claims",
     "unreported_claims": "Of which unreported claims",
@@ -104,14 +110,8 @@ def reserves(analysis: ReservingAnalysis, result: Reserves, method: str) -> Tabl
         frame = frame.assign(**{"Case reserves": case, "IBNR": found["reserve"]})
     frame[label] = found["reserve"] + case
     frame = frame.join(found[[name for name in _PARTS if name in found]].rename(columns=_PARTS))
-    errors = {
-        "se": "Standard error",
-        "process_se": "Process error",
-        "parameter_se": "Parameter error",
-        "trend_se": "Inflation error",
-    }
-    totals = {title: {**result.parameters, "se": result.se}[name] for name, title in errors.items() if name in found}
-    frame = frame.join(found[[name for name in errors if name in found]].rename(columns=errors))
+    totals = {title: {**result.parameters, "se": result.se}[name] for name, title in ERRORS.items() if name in found}
+    frame = frame.join(found[[name for name in ERRORS if name in found]].rename(columns=ERRORS))
     frame = with_total(frame.rename_axis("Origin"), totals)
     if "se" in found:
         frame[CV] = divide(frame["Standard error"], frame[label])
@@ -195,10 +195,9 @@ def tests(analysis: ReservingAnalysis) -> Table:
     formats = {}
     for measure, each in analysis.by_measure().items():
         found, prefix = each.diagnostics().tests, measure.capitalize()
-        frame[f"{prefix}: statistic"], frame[f"{prefix}: p-value"] = found["statistic"], found["p_value"]
-        frame[f"{prefix}: verdict"] = (
-            found["rejected"].map({True: "✗ Rejected", False: "✓ Passes"}).reindex(frame.index).fillna("Not tested")
-        )
+        verdicts = found["rejected"].map({True: "✗ Rejected", False: "✓ Passes"})
+        frame[prefix] = verdicts.reindex(frame.index).fillna("Not tested")
+        frame[f"{prefix}: p-value"], frame[f"{prefix}: statistic"] = found["p_value"], found["statistic"]
         formats[f"{prefix}: p-value"] = P_VALUE
     frame = frame.rename(index={name: text.title for name, text in TESTS.items()}).rename_axis("Test")
     return Table("Can link ratios be trusted?", frame, formats, RATIO)

@@ -96,4 +96,5 @@ def segments(analysis: ReservingAnalysis, reviews: pd.DataFrame | None) -> Table
 
 
 def _blend(shares: pd.Series) -> str:
-    return ", ".join(f"{share:.0%} " * (share < 1) + METHODS[key] for key, share in shares.items() if share)
+    names = METHODS | {"bornhuetter_ferguson": "BF"}  # as in the sidebar; in full it overflows the table
+    return ", ".join(f"{share:.0%} " * (share < 1) + names[key] for key, share in shares.items() if share)

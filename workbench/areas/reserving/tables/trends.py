@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from engine.errors import InputError
+from engine.errors import InputError, Serious
 from engine.reserving import Reserves
 from engine.reserving.inflation.models import InflationModel
 from engine.reserving.inflation.residual_checks import check_residuals
@@ -14,6 +14,7 @@ from engine.reserving.paid_outstanding.method import GluckReserves
 from engine.reserving.trends.residuals import normality
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions.models import INFLATION_MODELS
+from workbench.areas.reserving.tables.link_ratios import ERRORS
 from workbench.exhibits import Table
 from workbench.formats import DECIMAL, FACTOR, P_VALUE, PERCENT, RATIO, Format
 
@@ -40,12 +41,6 @@ _TERMS = {
     "age": "Level at age",
     "development": "Trend from age",
     "calendar": "Trend from",
-}
-_ERRORS = {
-    "se": "Standard error",
-    "parameter_se": "Parameter error",
-    "process_se": "Process error",
-    "trend_se": "Inflation error",
 }
 _CHECKS = {
     "durbin_watson": "Durbin-Watson (2 if independent)",
@@ -122,12 +117,12 @@ def gluck_errors(analysis: ReservingAnalysis, result: Reserves, *, by_period: bo
             "Period"
         )
     else:
-        frame = found["cost_errors_by_origin"] if with_outstanding else result.by_origin[list(_ERRORS)]
+        frame = found["cost_errors_by_origin"] if with_outstanding else result.by_origin[list(ERRORS)]
         totals = found["cost_errors"] if with_outstanding else {**found, "se": result.se}
         frame = frame.rename(index=str).rename_axis("Origin")
         frame.loc["Total"] = [totals[name] for name in frame]
     title = "Errors of cumulated payments plus outstanding" if with_outstanding else "Errors of payments"
-    return Table(analysis.money.label(title), frame.rename(columns=_ERRORS), total=not by_period)
+    return Table(analysis.money.label(title), frame.rename(columns=ERRORS), total=not by_period)
 
 
 def inflation_models(analysis: ReservingAnalysis) -> Table:
@@ -155,15 +150,15 @@ def inflation_checks(analysis: ReservingAnalysis, model: InflationModel) -> Tabl
 
 
 def trend_errors(analysis: ReservingAnalysis, found: Mapping[InflationModel, GluckReserves | str]) -> Table:
-    rows = [
-        {"Why not": each}
-        if isinstance(each, str)
-        else {
-            "Inflation error": each.parameters["trend_se"],
-            "Standard error": each.se,
-            "One-year error": each.one_year and each.one_year.se,
+    def row(model: InflationModel, result: GluckReserves) -> dict[str, object]:
+        doubts = [each for each in analysis.inflation_model(model).warnings if isinstance(each, Serious)]
+        return {
+            "Inflation error": result.parameters["trend_se"],
+            "Standard error": result.se,
+            "One-year error": result.one_year and result.one_year.se,
+            **({"Caution": doubts[0]} if doubts else {}),
         }
-        for each in found.values()
-    ]
+
+    rows = [{"Why not": each} if isinstance(each, str) else row(model, each) for model, each in found.items()]
     frame = pd.DataFrame(rows, pd.Index([INFLATION_MODELS[model] for model in found], name="Model"))
     return Table(analysis.money.label("Gluck's errors under each inflation model"), frame)
