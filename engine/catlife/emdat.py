@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from engine.catlife.inputs import numbers, one_spelling, refuse_rows
 from engine.errors import InputError, blaming
 from engine.prose import counted, listed, quoted
 from engine.tables import Field, Schema, apply_schema, read_table
-from engine.tables.containers import Source
+from engine.tables.containers import Source, source_bytes, source_name
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
+from engine.tables.workbooks import SheetNeeded
 
 # These kill over weeks or years, and a per-event cover is for sudden accidents.
 SLOW_PERILS = ("Epidemic", "Drought", "Extreme temperature", "Infestation", "Insect infestation", "Complex Disasters")
@@ -23,6 +25,7 @@ SCOPE = "EM-DAT holds no terrorism and no war: add them as scenarios."
 
 # The types that are not natural, for an export without their group.
 _MAN_MADE = r"accident|industrial|miscellaneous|spill|^(?:air|rail|road|water|gas leak|poisoning|radiation)$"
+_DATA_SHEET = "EM-DAT Data"
 _NUMBER = Field("dis_no", "id", ["Disaster No."], title="DisNo.")
 _SCHEMA = Schema(
     [
@@ -54,9 +57,19 @@ def is_emdat(table: pd.DataFrame) -> bool:
     return bool({fold(str(header)) for header in table.columns} & {fold(_NUMBER.name), *map(fold, _NUMBER.aliases)})
 
 
+def read_export(data: bytes, name: str | None, **options: Any) -> pd.DataFrame:
+    """As `read_table`. An export's workbook also has a sheet about itself, so its sheet of data needs no choosing."""
+    try:
+        return read_table(data, name=name, **options)
+    except SheetNeeded as refusal:
+        if _DATA_SHEET not in refusal.sheets:
+            raise
+        return read_table(data, name=name, **options | {"sheet": _DATA_SHEET})
+
+
 def read_emdat(source: Source | pd.DataFrame, *, excluded_perils: Sequence[str] | None = None) -> EmdatHistory:
     """From CSV or xlsx. A blank number of deaths is unknown, not nil, so such rows are set aside."""
-    table = source if isinstance(source, pd.DataFrame) else read_table(source)
+    table = source if isinstance(source, pd.DataFrame) else read_export(source_bytes(source), source_name(source))
     with blaming(file=table.attrs.get("name"), table="history"):
         rows, events = _events(table)
     perils = SLOW_PERILS if excluded_perils is None else excluded_perils

@@ -2,6 +2,7 @@
 
 import time
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from engine.catlife.pricing import annual_price, event_losses
 from sample_data.catlife import generate
 from sample_data.catlife.cedants import reference_book
 from tests.benchmarks.measure import Row, cpu_seconds, duration, within
-from tests.engine.catlife.books import TOWER, reference
+from tests.engine.catlife.books import TOWER, reference, schemes
 
 PEER = "scipy, 4,000 beta-binomial laws"
 
@@ -66,6 +67,10 @@ def run():
     yield within("New annual terms or loading", terms, "the whole price", four, at_most=0.1)
     panjer = cpu_seconds(lambda: price(strickler, Treaty(reference_book().iloc[:3], TOWER, 60e6), method="panjer"), 1)
     yield within("The Panjer method, 40,000 compound laws", panjer, PEER, peer, at_most=2)
+
+    for count, seconds in ((60, 6), (300, 30)):
+        treaty = Treaty(schemes(count), TOWER, 60e6)
+        yield large(f"{count} schemes of unrounded sums, 4,000 sizes", partial(price, strickler, treaty), seconds)
 
     events, book = sample_book()
     yield timed("The sample: 330 events, four blocks", lambda: price(events, book[0]), peer, 0.5)

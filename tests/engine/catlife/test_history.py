@@ -63,7 +63,10 @@ def test_the_three_layouts_give_one_history():
     tagged = (
         f"{header}\n#event +id,#cause,#cause +group,#affected +killed,#country,#country +name,#date,#injured\n{body}"
     )
-    for source in (workbook.getvalue(), old.encode(), tagged.encode()):
+    with pd.ExcelWriter(two_sheets := io.BytesIO()) as writer:
+        current.to_excel(writer, sheet_name="EM-DAT Data", index=False)
+        pd.DataFrame(titles).to_excel(writer, sheet_name="EM-DAT Info", header=False, index=False)
+    for source in (two_sheets.getvalue(), workbook.getvalue(), old.encode(), tagged.encode()):
         pd.testing.assert_frame_equal(read_emdat(source).history, expected)
     with pytest.raises(InputError, match="Total Deaths"):
         read_emdat(current.drop(columns="Total Deaths"))

@@ -6,14 +6,14 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from engine.catlife.emdat import EXCLUDED, EmdatHistory, is_emdat, read_emdat
+from engine.catlife.emdat import EXCLUDED, EmdatHistory, is_emdat, read_emdat, read_export
 from engine.catlife.events import COLUMNS, Catalogue, countries_of, read_catalogue
 from engine.catlife.history import BuiltCatalogue, build_catalogue, population_table, read_history
 from engine.catlife.inputs import country_code
 from engine.catlife.portfolio import Portfolio
 from engine.catlife.strickler import Accidents
 from engine.catlife.tail import TailFit, fit_tail, threshold_stability
-from engine.errors import InputError, Serious
+from engine.errors import InputError, Serious, blaming
 from engine.prose import counted, listed, quoted
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
@@ -21,7 +21,8 @@ from workbench.areas.catlife.assumptions import CatLifeAssumptions
 from workbench.areas.catlife.assumptions.events import Source
 from workbench.formats import COUNT
 from workbench.study.analysis import Analysis
-from workbench.study.stages import stage
+from workbench.study.sources import READ_OPTIONS
+from workbench.study.stages import stage, stage_keeping
 
 EMDAT_FIRST_YEAR = 2000
 _POPULATIONS_AGREE = 0.03
@@ -54,6 +55,15 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
     @stage
     def own_catalogue(self) -> Catalogue:
         return read_catalogue(self.table("catalogue"))
+
+    def raw(self, table: str) -> pd.DataFrame:
+        return self._raw_history() if table == "history" else super().raw(table)
+
+    @stage_keeping(1)
+    def _raw_history(self) -> pd.DataFrame:
+        source = self.source("history")
+        with blaming(table="history"):
+            return read_export(source.data, source.name, **source.options_among(READ_OPTIONS))
 
     def is_emdat(self) -> bool:
         return is_emdat(self.raw("history"))
