@@ -96,8 +96,6 @@ SCHEMAS = {
             _required("population", "number", _POPULATION, minimum=1),
             _required("retention", "number", "priorité, priority, deductible", minimum=0),
             _optional("limit", "number", "portée", minimum=0),
-            _optional("top", "number", "plafond, top of layer", "Top of the layer", 0),
-            _optional("limite", "number", "limite", "Limit or top (to settle)", 0),
             _optional("share", "number", "part"),
             _optional("min_victims", "integer", "nombre minimum de têtes, minimum victims", "Minimum victims", 1),
             _optional("reinstatements", "any", "reconstitutions, nombre de reconstitutions, number of reinstatements"),
@@ -109,6 +107,8 @@ SCHEMAS = {
             ),
             _optional("aad", "number", "franchise annuelle, annual deductible", "Annual deductible", 0),
             _optional("aal", "number", "plafond annuel, annual limit", "Annual limit", 0),
+            _optional("top", "number", "plafond, top of layer", "Top of the layer", 0),
+            _optional("limite", "number", "limite", "Limit or top (to settle)", 0),
         ]
     ),
     "portfolios": Schema([_required("name", "id", _CEDANT, "Cedant"), *_BANDS]),

@@ -56,8 +56,11 @@ def _accumulated(page: Page[CatLifeAnalysis]) -> Accumulation | None:
 
 def _capital(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
-    with st.expander("Share, simulations and return periods"):
-        editors.row_of(page, "share", "n_sims", "seed")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.control(page, "share", width=220, disabled=analysis.is_written())
+        settings = st.expander("Simulations and return periods")
+    with settings:
+        editors.row_of(page, "n_sims", "seed")
         controls.several(page, "return_periods", {float(period): COUNT(period) for period in _PERIODS})
     if (book := _accumulated(page)) is not None:
         show(page, tables.summary(analysis, book))

@@ -42,6 +42,7 @@ def _drivers(page: Page[CatLifeAnalysis]) -> None:
 def _tornado(page: Page[CatLifeAnalysis]) -> None:
     if (cases := repriced(page, "Price each case", page.analysis.tornado)) is not None:
         show(page, charts.tornado(page.analysis, cases))
+        st.caption("Larger sites or a lower d make hits rarer and larger. That can lower a price as well as raise it.")
 
 
 def _curves(page: Page[CatLifeAnalysis]) -> None:

@@ -105,6 +105,12 @@ def test_many_schemes_report_progress_block_by_block():
     assert len(heard) >= 8 and heard == sorted(heard) and heard[-1] == 1
 
 
+def test_a_tolerance_is_said_to_leave_the_exact_price_alone():
+    assert any(
+        "moves the Panjer method only" in each for each in SAMPLE.revise(tolerance=0.9).analyse(CACHE).warnings()
+    )
+
+
 def test_the_samples_share_ends_with_the_sample():
     assert SAMPLE.assumptions.share == 0.1 and own(portfolio=reference_book()).assumptions.share == 1
 

@@ -1,7 +1,7 @@
 """The CAT life analysis: its headline, and what it tells the kit about its assumptions."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from engine.arrays import Floats, divide
 from engine.catlife.drivers import event_contributions, loss_by
 from engine.catlife.inputs import country_code
-from engine.catlife.model import OPTIONS_OF
+from engine.catlife.model import OPTIONS_OF, Model
 from engine.errors import InputError, Serious
 from engine.prose import quoted
 from workbench.areas.catlife.assumptions import METHODS
@@ -127,33 +127,10 @@ class CatLifeAnalysis(BookStages):
         return Headline(figures, verdict)
 
     def result_warnings(self) -> Iterable[str]:
-        chosen, blocks = self.assumptions, self.portfolio().blocks
         yield from self.home_events().warnings
         yield from self.price().warnings
-        if chosen.method != "exact":
-            yield Serious(
-                f"The price is by the {METHODS[chosen.method]} method, an approximation that can put a high layer "
-                "far too low."
-            )
-        if chosen.group_double_count and any(block.is_group for block in blocks):
-            yield Serious("Group lives are drawn twice, as in the thesis, which doubles their expected victims.")
-        if any(getattr(chosen, name) != value for name, value in self.written_terms().items()):
-            yield Serious(
-                "This price is for the sidebar's terms, which differ from this cedant's in the table of treaties."
-            )
-        if not self.has("treaties"):
-            elsewhere = [
-                each.name for each in chosen.scenarios if country_code(each.country) not in (None, self.country())
-            ]
-            yield from (
-                Serious(f"The scenario {quoted(name)} is in another country than the cedant, and is left out.")
-                for name in elsewhere
-            )
-        if (
-            self.event_source() == "catalogue"
-            and (least := self.losses().events["deaths"].min()) > 3 * chosen.min_victims
-        ):
-            yield f"The catalogue has no event of under {COUNT(least)} deaths. Smaller ones may reach a low layer too."
+        yield from self._on_method()
+        yield from self._on_setting()
 
     def table_notes(self, table: str) -> Iterable[str]:
         if table == "history" and self.is_emdat():
@@ -213,6 +190,34 @@ class CatLifeAnalysis(BookStages):
     def by_layer(self, columns: dict[str, Any]) -> pd.DataFrame:
         values = {header: np.asarray(column) for header, column in columns.items()}
         return pd.DataFrame(values, pd.Index(self.layer_names(), name="Layer"))
+
+    def _on_method(self) -> Iterator[str]:
+        chosen, declared = self.assumptions, self.study.assumptions.declared()
+        if chosen.method != "exact":
+            yield Serious(
+                f"The price is by the {METHODS[chosen.method]} method, an approximation that can put a high layer "
+                "far too low."
+            )
+        for name, method in _OF_METHOD.items():
+            if method != chosen.method and getattr(chosen, name) != getattr(Model, name):
+                yield f"{quoted(declared[name].label)} moves the {METHODS[method]} method only, and not this price."
+        if chosen.group_double_count and any(block.is_group for block in self.portfolio().blocks):
+            yield Serious("Group lives are drawn twice, as in the thesis, which doubles their expected victims.")
+
+    def _on_setting(self) -> Iterator[str]:
+        chosen = self.assumptions
+        if any(getattr(chosen, name) != value for name, value in self.written_terms().items()):
+            yield Serious(
+                "This price is for the sidebar's terms, which differ from this cedant's in the table of treaties."
+            )
+        for each in () if self.has("treaties") else chosen.scenarios:
+            if country_code(each.country) not in (None, self.country()):
+                yield Serious(
+                    f"The scenario {quoted(each.name)} is in another country than the cedant, and is left out."
+                )
+        least = self.losses().events["deaths"].min()
+        if self.event_source() == "catalogue" and least > 3 * chosen.min_victims:
+            yield f"The catalogue has no event of under {COUNT(least)} deaths. Smaller ones may reach a low layer too."
 
     def _loaded_premium(self, label: str) -> Figure:
         text = "For all layers at 100%, with the loading for risk and before expenses (prime chargée)."

@@ -32,7 +32,7 @@ def log_axis(title: str, *, fine: bool = False, **options: Any) -> Spec:
 
 def chance_axis(title: str, least: float = 1e-6) -> Spec:
     ticks = list(map(plain_percent, _POWERS))
-    return log_axis(title, ticktext=ticks, hoverformat=".4%", range=[np.log10(least), 0.05])
+    return log_axis(title, ticktext=ticks, hoverformat=".4%", range=[np.log10(least / 2), 0.05])
 
 
 def amount_axis(title: str, low: float, high: float) -> Spec:

@@ -75,7 +75,7 @@ def return_periods(analysis: CatLifeAnalysis) -> go.Figure:
                     analysis.tail_fit(analysis.country(), population).catalogue, "Fitted tail", GREEN, dash="dot"
                 )
             )
-    y = log_axis("Return period (years)", range=[-2, 5])
+    y = log_axis("Return period (years)", range=[-2.3, 5.2])
     return chart("How often an event kills so many or more", traces, log_axis("Deaths"), y, height=440)
 
 

@@ -21,7 +21,7 @@ _FEATURES = {
 _CURVES = {
     "min_victims": ("The clause matters to low layers", axis("Minimum victims", dtick=1)),
     "retention": ("Price against each layer's retention", percent_axis("Retention, against today's")),
-    "d_factor": ("Price against concentration", log_axis("Factor on d: more clustered to the left")),
+    "d_factor": ("A lower d clusters the victims", log_axis("Factor on d")),
 }
 _MOST_BARS = 12
 
@@ -34,9 +34,10 @@ def premiums(analysis: CatLifeAnalysis) -> go.Figure:
     return chart(
         "What each layer costs",
         stacked_bars(parts),
-        label_axis("Layer"),
+        label_axis(),
         axis(analysis.money.label("Premium")),
         barmode="stack",
+        legend_traceorder="normal",
     )
 
 
@@ -96,8 +97,9 @@ def drivers(analysis: CatLifeAnalysis, feature: str) -> go.Figure:
     if len(frame) > _MOST_BARS:
         frame = pd.concat([frame.iloc[:_MOST_BARS], frame.iloc[_MOST_BARS:].sum().to_frame("All others").T])
     title, label = _FEATURES[feature]
-    x = axis(analysis.money.label("Expected loss"), hoverformat=",.0f")
-    return chart(title, stacked_bars(frame, across=True), x, label_axis(label, autorange="reversed"), barmode="stack")
+    x = axis(analysis.money.label("Expected loss"), hoverformat=",.0f", nticks=3, tickangle=0)
+    y = label_axis(label, autorange="reversed")
+    return chart(title, stacked_bars(frame, across=True), x, y, barmode="stack", legend_traceorder="normal")
 
 
 def tornado(analysis: CatLifeAnalysis, cases: pd.DataFrame) -> go.Figure:

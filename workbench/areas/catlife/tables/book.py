@@ -31,7 +31,7 @@ def treaties(analysis: CatLifeAnalysis) -> Table:
         {
             "Cedant": name,
             "Country": treaty.country or "",
-            "Lives": sum(block.lives for block in treaty.blocks),
+            "Lives, all covers": sum(block.lives for block in treaty.blocks),
             "Limit": layer.limit,
             "Retention": layer.retention,
             "Share": share,
@@ -46,7 +46,7 @@ def treaties(analysis: CatLifeAnalysis) -> Table:
     return Table(
         analysis.money.label("The book"),
         pd.DataFrame(rows),
-        {"Lives": COUNT, "Share": PERCENT, "Minimum victims": COUNT},
+        {"Lives, all covers": COUNT, "Share": PERCENT, "Minimum victims": COUNT},
         note=note,
     )
 
