@@ -22,6 +22,8 @@ from engine.progress import Progress
 
 # A layer that is hit less often than this is out of reach: what is left is round-off.
 _NEVER = 1e-20
+# Under this yearly rate, a price says more about what the catalogue lacks than about the layer.
+REMOTE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,11 +129,7 @@ def event_losses(
             warnings += cost.warnings()
     layers = tuple(_stacked([found[each] for each in slices], slices) for slices in tower.slices)
     warnings += tower.warnings
-    warnings += [
-        Serious(f"No event of the catalogue reaches layer {number}, so its price is nil. The risk is not.")
-        for number, layer in enumerate(layers, 1)
-        if layer.rates.sum() < _NEVER
-    ]
+    warnings += _out_of_reach(layers)
     total = sum(block.total for block in treaty.blocks)
     return EventLosses(seen.events, layers, total, work, tuple(dict.fromkeys(warnings)))
 
@@ -177,6 +175,17 @@ def _layer_row(layer: Layer, events: LayerEvents, year: LayerPrice, loading: flo
         "attachment_rate": float(events.rates.sum()),
         "exhaustion_rate": float(events.rates[-1:].sum()),
     }
+
+
+def _out_of_reach(layers: Sequence[LayerEvents]) -> Iterator[str]:
+    for number, layer in enumerate(layers, 1):
+        if layer.rates.sum() < _NEVER:
+            yield Serious(f"No event of the catalogue reaches layer {number}, so its price is nil. The risk is not.")
+        elif layer.rates.sum() < REMOTE:
+            yield Serious(
+                f"The catalogue reaches layer {number} less than once in a million years, so its price is next to "
+                "nil. The risk is not."
+            )
 
 
 def _part(progress: Progress | None, done: int, parts: int) -> Callable[[float], object]:

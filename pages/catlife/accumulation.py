@@ -64,8 +64,11 @@ def _capital(page: Page[CatLifeAnalysis]) -> None:
         controls.several(page, "return_periods", {float(period): COUNT(period) for period in _PERIODS})
     if (book := _accumulated(page)) is not None:
         show(page, tables.summary(analysis, book))
-        side_by_side(page, [charts.exceedance(analysis, book), charts.contributions(analysis, book)])
-        show(page, tables.exceedance(analysis, book), tables.contributions(analysis, book))
+        if len(book.contributions) == 1:
+            show(page, charts.exceedance(analysis, book), tables.exceedance(analysis, book))
+        else:
+            side_by_side(page, [charts.exceedance(analysis, book), charts.contributions(analysis, book)])
+            show(page, tables.exceedance(analysis, book), tables.contributions(analysis, book))
 
 
 def _treaties(page: Page[CatLifeAnalysis]) -> None:

@@ -24,12 +24,7 @@ TABS = {
 
 def sidebar(page: Page[CatLifeAnalysis]) -> None:
     with suppress(InputError):  # without a portfolio the other controls must still show
-        if page.analysis.cedants():
-            controls.control(page, "cedant")
-        if terms := page.analysis.written_terms():
-            controls.button(
-                page, "written_terms", "Take its terms from the treaties", lambda study: study.revise(**terms)
-            )
+        _cedant(page)
     st.subheader("Assumptions", anchor=False)
     editors.layers(page, annual_terms=False)
     controls.control(page, "min_victims")
@@ -38,6 +33,20 @@ def sidebar(page: Page[CatLifeAnalysis]) -> None:
             controls.control(page, name)
     for name in ("sd_ratio", "all_hit", "disability_ratio", "loading"):
         controls.control(page, name, disabled=not page.analysis.applies(name))
+
+
+def _cedant(page: Page[CatLifeAnalysis]) -> None:
+    analysis, chosen = page.analysis, page.analysis.assumptions
+    if not (cedants := analysis.cedants()):
+        return
+    current, about = chosen.cedant or cedants[0], page.study.assumptions.declared()["cedant"]
+    names = {name: name for name in (*cedants, current)}
+    controls.select(
+        page, "cedant", about.label, names, current, lambda study, name: study.revise(cedant=name), help=about.help
+    )
+    terms = analysis.written_terms()
+    if any(getattr(chosen, name) != value for name, value in terms.items()):
+        controls.button(page, "written_terms", "Take its terms from the treaties", lambda study: study.revise(**terms))
 
 
 def render() -> None:

@@ -67,3 +67,13 @@ def test_the_underwriters_sliders_move_the_premium():
         app.set("select_slider", f"{lever}.slider", value.replace(" ", "\u00a0"))
         assert (app.workspace.analysis().briefing().values["loaded_premium"] > before) == rises
         assert len(app.charts) == 2 and not app.said("error")
+
+
+def test_a_cedant_is_chosen_by_name_and_takes_its_terms():
+    tables = {name: table.to_csv(index=False).encode() for name, table in generate().tables.items()}
+    app = App("catlife").upload("portfolio", "all.csv", tables["portfolios"]).tab("Accumulation")
+    app.set("segmented_control", "book_view", "Treaties").upload("treaties", "treaties.csv", tables["treaties"])
+    assert app.widget("selectbox", "cedant").value == "Mutuelle du Levant"
+    assert "sidebar's terms" in app.set("selectbox", "cedant", "Harbour Life").said("warning")
+    assert "sidebar's terms" not in app.click("written_terms").said("warning")
+    assert app.workspace.study.assumptions.population == 11e6

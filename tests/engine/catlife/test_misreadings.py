@@ -100,6 +100,13 @@ def test_events_without_a_country_strike_all_of_a_books_countries_with_a_warning
     assert "strikes BEL and FRA at once" in serious(accumulate(ACCIDENTS[:9], book, n_sims=2_000).warnings)
 
 
+def test_a_layer_that_is_all_but_out_of_reach():
+    found = price(ACCIDENTS, Treaty(lives([1e5], [1e5]), [Layer(1e6, 1e5), Layer(1e6, 1.2e6)], 60e6))
+    assert 0 < found.layers["attachment_rate"][1] < 1e-6 and "layer 2 less than once in a million" in serious(
+        found.warnings
+    )
+
+
 def test_an_option_of_another_method_is_pointed_out():
     treaty = Treaty(lives([1e5], [1e5]), [Layer(1e6, 1e5)], 1e6)
     assert '"tolerance" belongs to the panjer method' in price(ACCIDENTS[:9], treaty, tolerance=0.9).warnings[0]

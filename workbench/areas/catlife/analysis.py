@@ -12,6 +12,7 @@ from engine.arrays import Floats, divide
 from engine.catlife.drivers import event_contributions, loss_by
 from engine.catlife.inputs import country_code
 from engine.catlife.model import OPTIONS_OF, Model
+from engine.catlife.pricing import REMOTE
 from engine.errors import InputError, Serious
 from engine.prose import quoted
 from workbench.areas.catlife.assumptions import METHODS
@@ -43,6 +44,7 @@ class CatLifeAnalysis(BookStages):
     def headline(self) -> Headline:
         layers, money = self.price().layers, self.money
         total, benchmark = layers.sum(), self.strickler()
+        on_line, reached = total["pure_premium"] / total["limit"], layers["attachment_rate"] >= REMOTE
         figures = [
             Figure(
                 "pure_premium",
@@ -62,8 +64,8 @@ class CatLifeAnalysis(BookStages):
             Figure(
                 "rate_on_line",
                 "Rate on line",
-                total["pure_premium"] / total["limit"],
-                RATE,
+                on_line,
+                rate_format(on_line),
                 "The pure premium over the limits (taux de prime sur portée).",
             ),
         ]
@@ -86,9 +88,9 @@ class CatLifeAnalysis(BookStages):
             "Pure premium": layers["pure_premium"],
             "Rate on line": layers["rate_on_line"],
             "Hit once in (years)": return_periods(layers["attachment_rate"]),
-            "Ratio to Strickler": divide(layers["expected_loss_unlimited"], benchmark),
+            "Ratio to Strickler": divide(layers["expected_loss_unlimited"], benchmark * reached),
         }
-        formats = {"Rate on line": RATE, "Hit once in (years)": YEARS, "Ratio to Strickler": DECIMAL}
+        formats = {"Rate on line": rate_format(on_line), "Hit once in (years)": YEARS, "Ratio to Strickler": DECIMAL}
         extras = {
             f"layer_{position + 1}_{name}": float(value)
             for name in ("expected_loss", "pure_premium")
@@ -100,6 +102,7 @@ class CatLifeAnalysis(BookStages):
 
     def briefing(self) -> Headline:
         layers, premium = self.price().layers, self._loaded_premium("Premium")
+        on_line = premium.value / layers["limit"].sum()
         first = float(return_periods(layers["attachment_rate"]).min())
         whole = float(return_periods(layers["exhaustion_rate"]).max())
         figures = [
@@ -107,8 +110,8 @@ class CatLifeAnalysis(BookStages):
             Figure(
                 "loaded_rate_on_line",
                 "Loaded rate on line",
-                premium.value / layers["limit"].sum(),
-                RATE,
+                on_line,
+                rate_format(on_line),
                 "The premium over the limits (taux de prime sur portée).",
             ),
             Figure("claim_period", "Years between claims", first, YEARS, "On average (période de retour).", "good"),
@@ -148,6 +151,8 @@ class CatLifeAnalysis(BookStages):
             years = ("first_year", "last_year", "pricing_year")
             if name in years and self.event_source() == "history":
                 return str(self.window()[years.index(name)])
+            if name == "cedant" and (cedant := self.cedant()):
+                return cedant
             if name == "source":
                 return SOURCES[self.event_source()]
         return super().describe(name)
@@ -233,12 +238,17 @@ class CatLifeAnalysis(BookStages):
         text = f"Events of {sizes.idxmax().lower()} deaths bring {SHARE(sizes.max())} of the expected loss"
         top = int(np.argmax([each.retention for each in self.assumptions.layers]))
         parts = event_contributions(losses)[top]
-        if len(parts) > 1 and parts.max() > _DOMINANT_EVENT * parts.sum():
+        if len(parts) > 1 and losses.layers[top].rates.sum() >= REMOTE and parts.max() > _DOMINANT_EVENT * parts.sum():
             event = losses.events.iloc[int(parts.argmax())]
             name = quoted(event["event_id"] if pd.isna(event["name"]) else event["name"])
             whose = "the top layer's" if len(losses.layers) > 1 else "it"
             return f"{text}, and one event, {name}, brings {SHARE(parts.max() / parts.sum())} of {whose}."
         return f"{text}."
+
+
+def rate_format(rate: float) -> Format:
+    """Enough decimals for a remote cover's rate on line not to read as nil."""
+    return RATE if rate >= 1e-3 else Format(4, percent=True)
 
 
 def return_periods(rates: Any) -> Floats:

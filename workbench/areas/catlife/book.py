@@ -21,7 +21,7 @@ from workbench.areas.catlife.terms import LayerTerms
 from workbench.study.stages import stage, stage_keeping
 
 THIS_TREATY = "This treaty"
-_LIVE_TREATY_YEARS = 2_000_000
+_LIVE_TREATY_YEARS, _LIVE_BLOCKS = 2_000_000, 20
 
 
 class BookStages(PricingStages, ABC):
@@ -78,7 +78,8 @@ class BookStages(PricingStages, ABC):
 
     def accumulation_is_live(self) -> bool:
         quick = self.is_quick() and len(self.book_events().catalogue.events) < 2_000
-        return quick and len(self.book()) * self.assumptions.n_sims <= _LIVE_TREATY_YEARS
+        few = sum(len(each.blocks) for each in self.book()) <= _LIVE_BLOCKS
+        return quick and few and len(self.book()) * self.assumptions.n_sims <= _LIVE_TREATY_YEARS
 
     @stage_keeping(3)
     def accumulation(self) -> Accumulation:

@@ -44,7 +44,7 @@ class TreatyChoices(Assumptions):
         About(
             "Country",
             "Whose events apply, by its code, such as FRA (pays).",
-            {None: "Not set", "": "Not set"},
+            {None: "None", "": "None"},
             of_data=True,
         ),
     )

@@ -1,6 +1,8 @@
 """The portfolio and the events."""
 
+from collections import defaultdict
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,17 +22,13 @@ _MOST_SERIES = 8
 
 
 def profile(analysis: CatLifeAnalysis, *, amounts: bool) -> go.Figure:
-    rows = pd.concat(
-        pd.DataFrame(
-            {
-                "block": block.name,
-                "band": np.searchsorted(_BAND_EDGES, block.sums),
-                "value": block.counts * (block.sums if amounts else 1),
-            }
-        )
-        for block in analysis.portfolio().blocks
-    )
-    frame = _few_series(rows.groupby(["band", "block"])["value"].sum().unstack(fill_value=0))
+    blocks, series = analysis.portfolio().blocks, defaultdict[str, Any](float)
+    for block in blocks:
+        name = block.name if len(blocks) <= _MOST_SERIES else f"{block.policy_type.capitalize()}, {block.cover}"
+        values = block.counts * (block.sums if amounts else 1)
+        series[name] += np.bincount(np.searchsorted(_BAND_EDGES, block.sums), values, len(_BAND_EDGES) + 1)
+    frame = pd.DataFrame(series)
+    frame = frame[frame.sum(axis=1) > 0]
     frame = frame.reindex(range(frame.index.min(), frame.index.max() + 1), fill_value=0)
     frame.index = [f"≤ {brief(_BAND_EDGES[min(each, len(_BAND_EDGES) - 1)])}" for each in frame.index]
     title, y = "Where the lives are", axis("Lives")
@@ -113,9 +111,9 @@ def _exceedance(events: pd.DataFrame, name: str, colour: str, *, dash: str = "so
     return trace
 
 
-def _few_series(frame: pd.DataFrame, weights: pd.Series | None = None) -> pd.DataFrame:
+def _few_series(frame: pd.DataFrame, weights: pd.Series) -> pd.DataFrame:
     """The largest columns, and the others together, so that no two series share a colour."""
     if frame.shape[1] <= _MOST_SERIES:
         return frame
-    main = (frame.sum() if weights is None else weights).nlargest(_MOST_SERIES - 1).index
+    main = weights.nlargest(_MOST_SERIES - 1).index
     return frame[main].assign(Others=frame.drop(columns=main).sum(axis=1))

@@ -68,7 +68,8 @@ class OneEvent:
 
     def share_chart(self) -> go.Figure:
         density = one_event.share_density(self.share, self.parts["d"].iloc[0])
-        density = density[density > 1e-6 * density.max()]
+        likely = np.flatnonzero(density > _LEAST_CHANCE * density.max())
+        density = density.iloc[likely[0] : likely[-1] + 1]
         marks = [rule(x=self.share, label="Market share", colour=INK)]
         traces = [line(density.index, density, mode="lines" if len(density) > 5 else "lines+markers")]
         x = percent_axis(

@@ -8,9 +8,9 @@ from engine.catlife.events import read_catalogue
 from engine.catlife.pricing import event_losses
 from engine.catlife.studies import EXACT, gaps
 from sample_data.catlife import generate
-from workbench.areas.catlife.analysis import YEARS, CatLifeAnalysis, return_periods
+from workbench.areas.catlife.analysis import YEARS, CatLifeAnalysis, rate_format, return_periods
 from workbench.exhibits import Table, with_total
-from workbench.formats import COUNT, DECIMAL, PERCENT, RATE, Format
+from workbench.formats import COUNT, DECIMAL, PERCENT, Format
 
 GAP = Format(1, percent=True, signed=True)
 # Each study's title, and what to look for in it.
@@ -66,9 +66,10 @@ def layers(analysis: CatLifeAnalysis) -> Table:
         "Hit once in (years)": return_periods(found["attachment_rate"]),
         "Used up by one event once in (years)": return_periods(found["exhaustion_rate"]),
     }
-    formats = {"Rate on line": RATE, "Premium per mille of sums insured": Format(6)} | {
-        row: YEARS for row in rows if "years" in row
-    }
+    formats = {
+        "Rate on line": rate_format(found["rate_on_line"].min()),
+        "Premium per mille of sums insured": Format(6),
+    } | {row: YEARS for row in rows if "years" in row}
     note = "At 100%. Rate on line, payback and per mille are on the pure premium."
     return Table(
         analysis.money.label("Price by layer"),
