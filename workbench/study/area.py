@@ -42,19 +42,25 @@ class TableSpec:
 
 @dataclass(frozen=True)
 class SampleSpec:
-    """`description` says whether it is synthetic or published. `options` are reading options, by table."""
+    """`description` says whether it is synthetic or published. `options` are reading options, by table.
+
+    `file_label` starts the name of each of its files, which a user can download and pass on.
+    """
 
     title: str
     description: str
     tables: Callable[[], Mapping[str, pd.DataFrame]]
     assumptions: Mapping[str, Any] = field(default_factory=dict)
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    file_label: str = "sample"
 
     @cached_property
     def sources(self) -> dict[str, Source]:
         """Generated once for all users: a source is immutable."""
         return {
-            table: Source.of_frame(f"sample {table}.csv", frame, **self.options.get(table, {}))
+            table: Source.of_frame(
+                f"{self.file_label} {table.replace('_', ' ')}.csv", frame, **self.options.get(table, {})
+            )
             for table, frame in self.tables().items()
         }
 

@@ -50,8 +50,9 @@ def show_table(page: Page[Any], table: Table, **options: Any) -> Any:
     table_heading(page, table)
     data, config = grid_cells(table)
     options = {"height": rows_height(len(table.frame)), "row_height": ROW_HEIGHT, "placeholder": ""} | options
-    # In another table's place, a grid would keep that one's column widths.
-    with st.container(key=page.key(f"table.{zlib.crc32(table.title.encode(errors='replace'))}")):
+    # In the place of another table, or on other files, a grid would keep its former column widths.
+    identity = ascii([table.title, *(source.digest for source in page.study.tables.values())])
+    with st.container(key=page.key(f"table.{zlib.crc32(identity.encode())}")):
         selection = st.dataframe(data, hide_index=True, column_config=config, **options)
     if len(table.frame) > ROWS_SHOWN:
         caption(f"The first {COUNT(ROWS_SHOWN)} rows of {COUNT(len(table.frame))}; the CSV has them all.")

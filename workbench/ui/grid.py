@@ -10,10 +10,12 @@ import streamlit as st
 from engine.errors import InputError
 from engine.tables import Field, read_numbers
 from engine.tables.cells import cell_text
-from workbench.formats import plain_number
+from workbench.formats import SPACE, plain_number
 from workbench.study.state import Study
 from workbench.ui.display import ROW_HEIGHT, rows_height
 from workbench.ui.page import Page
+
+_LAST_YEAR = 9_999  # whole numbers up to here may be years, and are not grouped
 
 
 def grid(
@@ -34,7 +36,8 @@ def grid(
     shown = pd.DataFrame({header: _as_text(frame[header], fields.get(header)) for header in frame.columns}, dtype="str")
     config = {
         header: st.column_config.TextColumn(
-            disabled=header not in fields, alignment="right" if _is_numeric(fields.get(header)) else None
+            disabled=header not in fields,
+            alignment="right" if _is_numeric(fields.get(header)) or _reads_as_amounts(shown[header]) else None,
         )
         for header in frame.columns
     }
@@ -75,9 +78,17 @@ def _parsed(texts: list[str | None], header: str, field: Field) -> list[Any]:
 
 
 def _as_text(cells: pd.Series, field: Field | None) -> list[str]:
-    if field is not None and field.kind == "number":
-        return [plain_number(cell) for cell in cells.to_numpy(float, na_value=np.nan)]
+    if field is not None and _is_numeric(field):
+        numbers = cells.to_numpy(float, na_value=np.nan)
+        if field.kind == "number" or (np.abs(numbers) > _LAST_YEAR).any():
+            return [plain_number(number) for number in numbers]
     return [cell_text(cell) for cell in cells]
+
+
+def _reads_as_amounts(texts: pd.Series) -> bool:
+    """A column that is only read comes already formatted. Bare digits may be years or codes."""
+    amounts = texts.str.fullmatch(f"-?[0-9]+([{SPACE}.][0-9]+)*%?|")
+    return bool(amounts.all() and texts.str.contains(f"[{SPACE}.%]").any())
 
 
 def _is_numeric(field: Field | None) -> bool:

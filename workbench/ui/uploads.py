@@ -122,7 +122,8 @@ def table_grid(page: Page[Any], table: str) -> None:
         typed = typed.drop(columns=[f.name for f in fields.values() if not f.required and typed[f.name].isna().all()])
         apply_schema(typed, spec.schema)  # refuse now, while the typing is still on screen
         in_words = {field.name: field.name.replace("_", " ").capitalize() for field in spec.schema.fields}
-        return study.with_edited_table(table, Source.of_frame(f"typed {table}.csv", typed.rename(columns=in_words)))
+        name = f"typed {table.replace('_', ' ')}.csv"
+        return study.with_edited_table(table, Source.of_frame(name, typed.rename(columns=in_words)))
 
     grid(page, f"{table}.grid", labelled.reindex(columns=list(fields)), fields, write, growing=True)
 
@@ -150,10 +151,10 @@ def _table_actions(page: Page[Any], table: str) -> None:
         def paste(study: Study) -> Study:
             if not st.session_state[key].strip():
                 raise InputError("Nothing was pasted. Paste the cells into the box first.")
-            return study.with_table(table, Source.of(f"pasted {table}", st.session_state[key].encode()))
+            return study.with_table(table, Source.of(f"pasted {spec.title.lower()}", st.session_state[key].encode()))
 
         controls.button(page, f"paste.{table}.use", "Use this table", paste, type="primary")
-    download(page, "Template", lambda: to_csv(spec.template(), decimal=decimal), f"{table} template.csv")
+    download(page, "Template", lambda: to_csv(spec.template(), decimal=decimal), f"{spec.title} template.csv")
     if source is not None:
         download(page, "This file", lambda: source.data, source.name)
         controls.button(

@@ -245,3 +245,14 @@ def test_a_premium_below_the_expected_loss_is_explained_by_its_reinstatements():
     values = analysis.headline().values
     gap = analysis.money(values["expected_loss"] - values["commercial_premium"])
     assert f"{gap} more" in analysis.briefing().verdict and f"{gap} more" in analysis.headline().table.note
+
+
+def test_inflation_is_estimated_on_what_was_known_at_the_chosen_valuation():
+    claims = sample().tables["claims"]
+    known = claims[claims["Vision"] <= 2020]
+    cut_short = SAMPLE.with_edited_table("claims", Source.of_frame("claims.csv", known))
+    then, cut, now = (
+        study.revise(commute=False, pricing_year=2024).analyse().inflation_estimate("ranks").rate
+        for study in (SAMPLE.revise(valuation_year=2020), cut_short, SAMPLE)
+    )
+    assert then == approx(cut) != now

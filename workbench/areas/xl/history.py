@@ -105,7 +105,11 @@ class HistoryAnalysis(Analysis[XlAssumptions]):
     def yearly_claims(self, threshold: float) -> YearlyClaims:
         chosen = self.assumptions
         years = chosen.inflation_years or self.experience().history.years.tolist()
-        return yearly_claims(self.listing(), self.table("exposure"), threshold=threshold, years=years, age=chosen.age)
+        listing = self.listing()
+        if chosen.valuation_year is not None and not listing.plain:  # what was not known then must not enter
+            valuation = self.experience().history.valuation
+            listing = listing.select(listing.accident_years <= valuation, valuation, len(listing.paid))
+        return yearly_claims(listing, self.table("exposure"), threshold=threshold, years=years, age=chosen.age)
 
     @stage
     def compared_claims(self) -> YearlyClaims:
