@@ -13,6 +13,7 @@ MAX_HORIZON = 100
 MAX_TAIL_PERIODS = 100
 MAX_TREND_PERIODS = 240  # origins and ages together
 MAX_TREND_PARAMETERS = 150
+MAX_SEARCH_WORK = 200_000_000  # cells times parameters, over all the designs that a search for breaks tries
 MAX_BACKTESTED_CELLS = 100_000  # known cells times diagonals held out
 
 _MOST_DRAWS = 400_000_000  # under a minute

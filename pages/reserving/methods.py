@@ -79,7 +79,7 @@ def _bootstrap(page: Page[ReservingAnalysis]) -> None:
             controls.control(page, "interpolate")
     result = (
         analysis.bootstrap()
-        if analysis.simulations_are_live()
+        if analysis.is_quick("bootstrap")
         else on_demand(page, "Run the bootstrap", analysis.bootstrap)
     )
     if result is None:

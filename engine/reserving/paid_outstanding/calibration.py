@@ -82,11 +82,12 @@ def calibrate(
     book = _book(tri, incurred, past, warnings)
     payments = book.payments[0, past]
     if (asked := given["breaks"]) is None and set(smoothing) != set(DIRECTIONS):
-        asked = search_breaks(grid.places_of(past), allowed_breaks(tri), poisson_scorer(payments, model.offset[past]))
+        scorer = poisson_scorer(payments, model.offset[past])
+        asked = search_breaks(grid.places_of(past), allowed_breaks(tri), scorer, warnings)
     breaks = checked_breaks(asked or {}, last_starts(tri), "breaks")
     check_design(grid.design(breaks | dict.fromkeys(set(smoothing) & set(DIRECTIONS), (0,)))[past], "breaks")
     model = smoothed(replace(model, breaks=breaks), smoothing, payments)
-    model = replace(model, outstanding_breaks=_outstanding_breaks(model, book, given["outstanding_breaks"]))
+    model = replace(model, outstanding_breaks=_outstanding_breaks(model, book, given["outstanding_breaks"], warnings))
     check_design(model.outstanding_design[past], "outstanding_breaks")
     fit = model.fit(book, past)
     if not fit.settled[0] and (payments < 0).any():
@@ -144,7 +145,7 @@ def _link_breaks(tri: Triangle, given: GivenBreaks | None) -> Breaks:
     return checked_breaks(given or {}, dict.fromkeys("qrt", tri.last_age - 1), "link_breaks")
 
 
-def _outstanding_breaks(model: Model, book: Book, given: GivenBreaks | None) -> Breaks:
+def _outstanding_breaks(model: Model, book: Book, given: GivenBreaks | None, warnings: list[str]) -> Breaks:
     tri, past = model.grid.tri, model.ahead <= 0
     if given is not None:
         return checked_breaks(given, last_starts(tri) | {"origin": 0}, "outstanding_breaks")
@@ -153,4 +154,4 @@ def _outstanding_breaks(model: Model, book: Book, given: GivenBreaks | None) -> 
         if settled[0]:
             break
     scorer = poisson_scorer(book.outstanding[0, past], model.outstanding_offset(levels)[0, past])
-    return search_breaks(model.grid.places_of(past), allowed_breaks(tri) | {"origin": ()}, scorer)
+    return search_breaks(model.grid.places_of(past), allowed_breaks(tri) | {"origin": ()}, scorer, warnings)

@@ -7,6 +7,8 @@ from itertools import groupby
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.errors import Serious
+from engine.reserving.limits import MAX_SEARCH_WORK
 from engine.reserving.trends.design import DIRECTIONS, Breaks, columns, design, has_full_rank
 from engine.reserving.trends.poisson import Regressions, unit_deviances
 from engine.reserving.triangles import Triangle
@@ -16,6 +18,10 @@ Scorer = Callable[[Floats, Floats | None], tuple[Floats, Floats]]
 
 _PENALTY = 1.5
 _STACKED_NUMBERS = 2_000_000
+_UNFINISHED = Serious(
+    "The search for breaks reached its limit of work before it had finished, so some are missing. "
+    "Add them where the residuals drift, or choose longer periods."
+)
 
 
 def criterion(misfit: Floats | float, parameters: Floats | float, cells: int) -> Floats:
@@ -32,7 +38,9 @@ def allowed_breaks(tri: Triangle) -> dict[str, Sequence[int]]:
     }
 
 
-def search_breaks(places: Mapping[str, Ints], allowed: Mapping[str, Sequence[int]], score: Scorer) -> Breaks:
+def search_breaks(
+    places: Mapping[str, Ints], allowed: Mapping[str, Sequence[int]], score: Scorer, warnings: list[str]
+) -> Breaks:
     """A move adds a break, removes one, or shifts one by a period."""
     cells = len(places["origin"])
     block = cache(lambda direction, starts: columns(direction, starts, places[direction]).T)
@@ -49,8 +57,14 @@ def search_breaks(places: Mapping[str, Ints], allowed: Mapping[str, Sequence[int
         return sorted(scored, key=lambda each: each[0])
 
     best, breaks, fitted = ranked([dict.fromkeys(DIRECTIONS, (0,))], None)[0]
+    work = 0
     while True:
-        moves = ranked([move for move in _moves(breaks, allowed) if _size(move) <= cells / 2], fitted)
+        candidates = [move for move in _moves(breaks, allowed) if _size(move) <= cells / 2]
+        work += cells * sum(map(_size, candidates))
+        if work > MAX_SEARCH_WORK:
+            warnings.append(_UNFINISHED)
+            return breaks
+        moves = ranked(candidates, fitted)
         better = (move for move in moves if move[0] < best and has_full_rank(design(places, move[1])))
         if (chosen := next(better, None)) is None:
             return breaks

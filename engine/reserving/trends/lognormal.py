@@ -67,9 +67,10 @@ def barnett_zehnwirth(
     """
     used, grid = _positive_increments(tri, "Barnett and Zehnwirth's model"), Grid.of(tri, future_trend=future_trend)
     exposure = np.log(exposures(premium, tri))[:, None] + np.zeros(used.shape)
+    warnings: list[str] = []
     if breaks is None:
         scorer = least_squares_scorer(np.log(tri.increments[used]) - exposure[used])
-        breaks = search_breaks(grid.places_of(used), allowed_breaks(tri), scorer)
+        breaks = search_breaks(grid.places_of(used), allowed_breaks(tri), scorer, warnings)
     chosen = checked_breaks(breaks, last_starts(tri), "breaks")
     check_design(grid.design(chosen)[used], "breaks")
     fit, as_fitted = (
@@ -80,7 +81,7 @@ def barnett_zehnwirth(
     fitted_trend = float(np.expm1(trends["calendar"][-1]))
     return fit.reserves(
         tri.future,
-        trend_warnings(fitted_trend, future_trend),
+        warnings + trend_warnings(fitted_trend, future_trend),
         breaks=chosen,
         fitted_trend=fitted_trend,
         reserve_on_fitted_trend=float(as_fitted.forecast(tri.future)[0].sum()),

@@ -73,3 +73,11 @@ def test_a_size_over_its_limit_is_refused(call, limit, option):
     with pytest.raises(InputError, match=limit) as caught:
         call()
     assert caught.value.option == option
+
+
+def test_a_search_for_breaks_stops_at_its_limit_and_says_so(indemnity, monkeypatch):
+    whole = estimate(indemnity, "barnett_zehnwirth")
+    monkeypatch.setattr("engine.reserving.trends.breaks.MAX_SEARCH_WORK", 15_000)  # enough for one move
+    cut = estimate(indemnity, "barnett_zehnwirth")
+    assert len(cut.parameters["fit"].terms) == 4 < len(whole.parameters["fit"].terms)
+    assert ["limit of work" in " ".join(each.warnings) for each in (whole, cut)] == [False, True]

@@ -131,3 +131,11 @@ def test_a_segment_whose_data_stop_early_is_named():
     for second, doubted in ((INDEMNITY, False), (earlier, True)):
         book = own_study(pd.concat([INDEMNITY.assign(branche="A"), second.assign(branche="B")]))
         assert any("The data of B stop before" in each for each in book.analyse().warnings()) == doubted
+
+
+def test_slow_methods_wait_in_the_comparison_until_they_have_been_run():
+    analysis = own_study(INDEMNITY).revise(n_sims=200_000).analyse()
+    assert "over a second" in Comparison(analysis, patient=False).outcomes["Hodes-Feldblum-Blumsohn"]
+    analysis.result("hfb")
+    tailed = analysis.variant(analysis.study.assumptions.revise(tail=1.1))
+    assert tailed.is_quick("hfb") and not tailed.is_quick("bootstrap")

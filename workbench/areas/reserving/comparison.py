@@ -20,7 +20,7 @@ _IN_BARS = ("Mack", "Bootstrap", "Barnett-Zehnwirth", "Gluck")
 
 
 class Comparison:
-    """With `patient` false, simulations that would take over a second are left for their buttons."""
+    """With `patient` false, methods that would take over a second are left for their own views."""
 
     def __init__(self, analysis: ReservingAnalysis, *, patient: bool) -> None:
         self.analysis = analysis
@@ -28,7 +28,7 @@ class Comparison:
         self.outcomes: dict[str, Distribution | float | str] = {}
         for method, name in METHODS.items():
             if not (patient or analysis.is_quick(method)):
-                view = "Bootstrap" if method == "bootstrap" else "Other methods"
+                view = {"bootstrap": "Bootstrap", "hfb": "Other methods"}.get(method, "Trends")
                 self.outcomes[name] = f"It takes over a second here: run it under {view}."
             elif method != "chain_ladder":  # which is Mack's reserve
                 self._add(method, simulated=patient or analysis.is_ready(analysis.gluck))

@@ -45,6 +45,7 @@ _MEASURE_OF: dict[str, Measure] = {
 # Bornhuetter-Ferguson is there as Cape Cod: a typed loss ratio would know the diagonals that are held out.
 _BACKTESTED = tuple(key for key in METHODS if key not in ("explicit_inflation", "bornhuetter_ferguson"))
 _LIVE_CELLS = 350  # up to which every method is back-tested in about a second
+_LIVE_SEARCH = 900  # cells, up to which the search for breaks takes about a second
 _RECENT_YEARS = 10
 
 
@@ -69,17 +70,24 @@ class MethodAnalysis(LinkRatioAnalysis):
             return explicit_inflation(
                 self.filled(tri), self.price_index(), self.future_inflation(), project=self._in_real_terms
             )
-        if method == "gluck":
-            return self._with_tail(method, tri, self.gluck_point())
-        with _settled_by(breaks="lognormal_breaks"):
-            found = estimate(tri, method, **self._options(method))
+        found = self.gluck_point() if method == "gluck" else self._estimate(method)
         return found if "tail" in options_of(method) else self._with_tail(method, tri, found)
+
+    @stage_keeping(3)
+    def _estimate(self, method: str) -> Reserves:
+        """A stage apart, so that moving the tail neither simulates nor searches for breaks again."""
+        with _settled_by(breaks="lognormal_breaks"):
+            return estimate(self.triangle_for(method), method, **self._options(method))
 
     def is_quick(self, method: str) -> bool:
         """Whether its result would come within about a second."""
-        if self.is_ready(self.result, method) or (method == "bootstrap" and self.is_ready(self.bootstrap)):
-            return True
-        return method not in ("bootstrap", "hfb") or self.simulations_are_live()
+        if method == "bootstrap":
+            return self.simulations_are_live() or self.is_ready(self.bootstrap)
+        if method == "hfb":
+            return self.simulations_are_live() or self.is_ready(self._estimate, method)
+        if method in ("gluck", "barnett_zehnwirth") and self.triangle().known.sum() > _LIVE_SEARCH:
+            return self.is_ready(self.gluck_point) if method == "gluck" else self.is_ready(self._estimate, method)
+        return True
 
     def with_error(self, method: str) -> Reserves:
         return self.gluck() if method == "gluck" else self.result(method)
