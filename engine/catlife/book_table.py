@@ -17,7 +17,7 @@ from engine.catlife.portfolio import portfolio_of
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError, Serious, blaming
 from engine.losses import Layer
-from engine.prose import listed, quoted
+from engine.prose import counted, listed, quoted
 from engine.tables.cells import cell_text
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
@@ -63,6 +63,7 @@ def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: st
     with blaming(file=rows.attrs.get("name"), table="treaties"):
         rows["name"], rows["country"], rows["limit"] = one_spelling(rows["name"]), countries_of(rows), _limits(rows)
         rows["reinstatements"] = _worded(rows)
+        rows["lacks_share"] = rows["share"].isna() & rows["share"].notna().any()
         rows["share"], rows["min_victims"] = rows["share"].fillna(1.0), rows["min_victims"].astype(float)
         outside = ~rows["share"].between(0, 1, inclusive="right")
         refuse_rows(rows, outside, "share", "The share must be above 0 and at most 1", "Type 0.3 or 30%")
@@ -75,6 +76,17 @@ def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: st
         found = rows.groupby("name", sort=False)
         check_count(found, MOST_TREATIES, "treaties", "Accumulate each country apart")
         return [_treaty(str(name), layers, lives[cedants == fold(name)], table) for name, layers in found]
+
+
+def without_treaty(portfolios: pd.DataFrame, treaties: Sequence[Treaty]) -> list[str]:
+    """A warning for the lives that no treaty covers: a cedant's name may be misspelt on some of its rows."""
+    left_out = ~folded_names(portfolios).isin({fold(treaty.name) for treaty in treaties})
+    if not left_out.any():
+        return []
+    names = listed(map(quoted, portfolios.loc[left_out, "name"].fillna("").unique()))
+    return [
+        Serious(f"The book leaves out {counted(left_out.sum(), 'row')} of lives, since no treaty is named {names}.")
+    ]
 
 
 def folded_names(rows: pd.DataFrame) -> pd.Series:
@@ -100,6 +112,11 @@ def _worded(rows: pd.DataFrame) -> pd.Series:
     if not noted and not (cells % 1 > 0).any():
         return cells
     return cells.map(lambda rate: f"1 at {100 * rate:.10g}%", na_action="ignore")
+
+
+def _on_shares(rows: pd.DataFrame) -> Iterator[str]:
+    if blank := file_rows(rows)[rows["lacks_share"]].tolist():
+        yield Serious(f"The share is blank in row {listed(blank)} of the treaties, and is taken as 100%. Fill it in.")
 
 
 def _on_reinstatements(rows: pd.DataFrame) -> Iterator[str]:
@@ -143,7 +160,7 @@ def _treaty(name: str, rows: pd.DataFrame, lives: pd.DataFrame, table: str) -> T
         aad, aal = (0.0 if pd.isna(row.aad) else row.aad), (math.inf if pd.isna(row.aal) else row.aal)
         layers.append(Layer(row.limit, row.retention, aad, aal, reinstatements))
     first, portfolio = rows.bfill().iloc[0], portfolio_of(lives, table)
-    portfolio = replace(portfolio, warnings=(*portfolio.warnings, *_on_reinstatements(rows)))
+    portfolio = replace(portfolio, warnings=(*portfolio.warnings, *_on_shares(rows), *_on_reinstatements(rows)))
     minimum = 3 if pd.isna(first["min_victims"]) else int(first["min_victims"])
     try:
         return Treaty(

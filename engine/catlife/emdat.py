@@ -64,7 +64,8 @@ def read_export(data: bytes, name: str | None, **options: Any) -> pd.DataFrame:
     except SheetNeeded as refusal:
         if _DATA_SHEET not in refusal.sheets:
             raise
-        return read_table(data, name=name, **options | {"sheet": _DATA_SHEET})
+        options["sheet"] = _DATA_SHEET
+        return read_table(data, name=name, **options)
 
 
 def read_emdat(source: Source | pd.DataFrame, *, excluded_perils: Sequence[str] | None = None) -> EmdatHistory:

@@ -46,11 +46,13 @@ def enumerated(victims, blocks, layer, minimum):
         law = stats.betabinom(n, d * share, d * (1 - share)).pmf(np.arange(n + 1))
         sets = (chosen for k in range(n + 1) for chosen in combinations(range(n), k))
         choices.append([({(cover, i) for i in s}, len(s) * amount, law[len(s)] / comb(n, len(s))) for s in sets])
-    return sum(
-        prod(chance for *_, chance in outcome) * layer.per_claim(sum(cost for _, cost, _ in outcome))
-        for outcome in product(*choices)
-        if len(set().union(*(persons for persons, *_ in outcome))) >= minimum
-    )
+    outcomes = [
+        (sum(costs), prod(chances))
+        for persons, costs, chances in (zip(*outcome, strict=True) for outcome in product(*choices))
+        if len(set().union(*persons)) >= minimum
+    ]
+    costs, chances = np.reshape(outcomes, (-1, 2)).T
+    return chances @ layer.per_claim(costs)
 
 
 def schemes(count, seed=0):

@@ -8,7 +8,7 @@ from pytest import approx
 
 from engine import InputError, Serious
 from engine.catlife import Treaty, accumulate, build_catalogue, price, strickler_catalogue
-from engine.catlife.book_table import read_treaties
+from engine.catlife.book_table import read_treaties, without_treaty
 from engine.catlife.portfolio import read_portfolio
 from engine.losses import Layer
 from engine.tables import read_table
@@ -105,6 +105,12 @@ def test_a_layer_that_is_all_but_out_of_reach():
     assert 0 < found.layers["attachment_rate"][1] < 1e-6 and "layer 2 less than once in a million" in serious(
         found.warnings
     )
+
+
+def test_a_blank_share_and_lives_without_a_treaty():
+    treaty = workbook("none", share=[0.3, None])
+    assert treaty.share == (0.3, 1) and "share is blank in row 3" in serious(treaty.warnings)
+    assert 'no treaty is named "A SA"' in without_treaty(lives([1, 1], 100, name=["a", "A SA"]), [treaty])[0]
 
 
 def test_an_option_of_another_method_is_pointed_out():

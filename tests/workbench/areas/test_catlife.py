@@ -111,6 +111,11 @@ def test_a_tolerance_is_said_to_leave_the_exact_price_alone():
     )
 
 
+def test_a_book_that_is_rarely_hit_is_not_said_to_need_negative_capital():
+    analysis = own(portfolio=reference_book(), catalogue=EVENTS[-1:]).revise(n_sims=2_000).analyse()
+    assert analysis.accumulation().capital < 0 and "no capital" in book.summary(analysis, analysis.accumulation())
+
+
 def test_the_samples_share_ends_with_the_sample():
     assert SAMPLE.assumptions.share == 0.1 and own(portfolio=reference_book()).assumptions.share == 1
 

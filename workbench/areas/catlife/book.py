@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from engine.catlife.accumulation import Accumulation, accumulate_book, scenario_losses
-from engine.catlife.book_table import read_treaties
+from engine.catlife.book_table import read_treaties, without_treaty
 from engine.catlife.events import Catalogue
 from engine.catlife.solvency import StandardFormula, standard_formula
 from engine.catlife.treaty import Treaty
@@ -29,8 +29,11 @@ class BookStages(PricingStages, ABC):
     def written(self) -> list[Treaty]:
         if not self.has("treaties"):
             return []
-        table = "portfolio" if self.cedants() and not self.has("portfolios") else "portfolios"
+        table = self._table_of_lives()
         return read_treaties(self.table("treaties"), self.table(table), table=table)
+
+    def _table_of_lives(self) -> str:
+        return "portfolio" if self.cedants() and not self.has("portfolios") else "portfolios"
 
     def is_written(self) -> bool:
         """Whether the table of treaties already has this cedant, whose terms there then stand."""
@@ -72,6 +75,8 @@ class BookStages(PricingStages, ABC):
             for each in self.book()
             if each.population != populations[each.country] and self.event_source() != "catalogue"
         ]
+        if self.has("treaties"):
+            warnings += without_treaty(self.table(self._table_of_lives()), self.written())
         if len(populations) > 1 and self.event_source() == "history" and self.assumptions.fitted_tail:
             warnings.append("The fitted tail's events strike one country at a time.")
         return Events(Catalogue(events.drop_duplicates(["event_id", "country"])), tuple(dict.fromkeys(warnings)))

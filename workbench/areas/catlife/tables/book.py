@@ -19,6 +19,11 @@ def summary(analysis: CatLifeAnalysis, book: Accumulation) -> str:
         f"Once in 200 years the book loses {money(book.var_200)} or more. Less the mean year of "
         f"{money(book.expected_loss)}, that calls for capital of {money(book.capital)}."
     )
+    if book.capital < 0:
+        text = (
+            f"Once in 200 years the book loses {money(book.var_200)}, under its mean year of "
+            f"{money(book.expected_loss)}, so that measure calls for no capital. Its risk lies in rarer years."
+        )
     worst = book.contributions["tvar_200"]
     if len(worst) > 1 and worst.sum() > 0:
         text += f" {worst.idxmax()} brings {PERCENT(worst.max() / worst.sum())} of the loss in the worst years."

@@ -66,10 +66,9 @@ def layers(analysis: CatLifeAnalysis) -> Table:
         "Hit once in (years)": return_periods(found["attachment_rate"]),
         "Used up by one event once in (years)": return_periods(found["exhaustion_rate"]),
     }
-    formats = {
-        "Rate on line": rate_format(found["rate_on_line"].min()),
-        "Premium per mille of sums insured": Format(6),
-    } | {row: YEARS for row in rows if "years" in row}
+    formats = {row: YEARS for row in rows if "years" in row}
+    formats["Rate on line"] = rate_format(found["rate_on_line"].min())
+    formats["Premium per mille of sums insured"] = Format(6)
     note = "At 100%. Rate on line, payback and per mille are on the pure premium."
     return Table(
         analysis.money.label("Price by layer"),
