@@ -52,7 +52,10 @@ def _window(result: Review, history: pd.DataFrame, claims: pd.DataFrame) -> Wind
     types = _as_in(book.vehicle_type, ours.vehicle_type, TYPE_NAMES)
     if (types.codes < 0).any():
         name = book.vehicle_type.names[book.vehicle_type.codes[types.codes.argmin()]]
-        raise InputError(f"The book has no fleet of the vehicle type {quoted(name)} to compare the prospect with.")
+        raise InputError(
+            f"The book has no fleet of the vehicle type {quoted(name)} to compare the prospect with. "
+            f"Use {listed(map(quoted, ours.vehicle_type.names), last='or')}."
+        )
     book = replace(book, vehicle_type=types, usage=_as_in(book.usage, ours.usage, USAGE_NAMES, extend=True))
     rules = replace(result.rules.without_edits(), drop_unmatched=False)
     if later := [year for year in book.years if year > result.year]:

@@ -73,5 +73,5 @@ SCHEMAS = {
     "contracts": CONTRACTS,
     "claims": CLAIMS,
     "prospect": Schema((_YEAR, *_TERMS[:3], _TERMS[-1]), key=("year",)),
-    "prospect_claims": Schema((_YEAR, *_COSTS)),
+    "prospect_claims": Schema((_YEAR, *_COSTS, _AMOUNT)),
 }

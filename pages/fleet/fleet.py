@@ -131,9 +131,7 @@ def _prospect(page: FleetPage) -> None:
         st.info("Type or upload a fleet's years and claims. It is rated on this book's loadings and thresholds.")
         return
     found = analysis.explanation(PROSPECT, analysis.quote())
-    if not analysis.has("prospect_claims"):
-        st.warning("No claims have been given, so the prospect is rated as claim-free.", icon=":material/warning:")
-    show_warnings(page, [*analysis.quote().window.warnings, *analysis.quote().blend.warnings])
+    show_warnings(page, analysis.quote_warnings())
     _explained(page, analysis.quote(), found)
     _letter(page, found)
     with guard(page):

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from pytest import approx
 
-from engine.fleet import ReviewRules, backtest, review
+from engine.fleet import ReviewRules, backtest, quote, review
 from engine.fleet.rules import MODELS
 from engine.tables import to_csv
-from sample_data.fleet import generate, in_french
+from sample_data.fleet import generate, in_french, prospect
 from workbench.areas.fleet import AREA
 from workbench.areas.fleet.assumptions import FleetAssumptions
 from workbench.areas.fleet.exhibits import costs, credibility, data, renewal
@@ -119,6 +120,15 @@ def test_reports_hold_the_indicated_and_the_retained_surcharge():
     assert len(rows) - 1 == analysis.review().window.in_force.sum()
     page = html_report(analysis).decode().split("</head>")[1]
     assert "Reconciliation" in page and "Not computed" not in page
+
+
+def test_a_report_quotes_the_prospect_if_there_is_one():
+    study, history = own_study(), prospect()["prospect"]
+    assert "Prospect" not in [section.title for section in AREA.sections(study.analyse())]
+    study = replace(study, tables={**study.tables, "prospect": Source.of_frame("prospect.csv", history)})
+    sentence, warning, years = AREA.sections(study.analyse())[-1].build()
+    expected = quote(review(BOOK.contracts, BOOK.claims), history, pd.DataFrame()).contracts["final_ratio"].iloc[0]
+    assert f"ratio of {expected:.1%}" in sentence and "claim-free" in warning and len(years.frame) == 3
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])

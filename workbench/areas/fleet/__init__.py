@@ -51,7 +51,7 @@ _TABLES = {
     ),
     "prospect_claims": TableSpec(
         "Prospect's claims",
-        "A row per claim of that fleet, with its year and its cost by head (sinistres du prospect).",
+        "A row per claim of that fleet, with its year and its cost, whole or by head (sinistres du prospect).",
         SCHEMAS["prospect_claims"],
         _template("prospect_claims"),
         editable=True,

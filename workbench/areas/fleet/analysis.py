@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from engine.checks import finite
-from engine.errors import InputError, blaming
+from engine.errors import InputError, Serious, blaming
 from engine.fleet import backtesting, compare_count_laws, explain, quote, size_classes
 from engine.fleet.blending import LEVELS
 from engine.fleet.book import Book, read_book
@@ -126,6 +126,11 @@ class FleetAnalysis(Analysis[FleetAssumptions]):
         except InputError as error:
             with blaming(table="prospect"):
                 raise InputError(error.message) from None
+
+    def quote_warnings(self) -> list[str]:
+        claim_free = [Serious("No claims have been given, so the prospect is rated as claim-free.")]
+        quoted = self.quote()
+        return [*([] if self.has("prospect_claims") else claim_free), *quoted.window.warnings, *quoted.blend.warnings]
 
     def backtest_windows(self) -> tuple[Window, Window]:
         backtesting.check_years(self.book(), self.year())

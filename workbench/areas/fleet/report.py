@@ -1,10 +1,12 @@
 """The sections of the fleet report."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
+from engine.fleet.prospects import PROSPECT
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits import capping, credibility, data, renewal, steering, validation
+from workbench.areas.fleet.exhibits import capping, credibility, data, fleet, renewal, steering, validation
 from workbench.exhibits import Exhibit, Section
 
 
@@ -18,6 +20,8 @@ def sections(analysis: FleetAnalysis) -> list[Section]:
         "The book": partial(data.profile, by="size_class"),
         "Renewal list": _list,
     }
+    if analysis.has("prospect"):
+        parts["Prospect"] = _prospect
     return [Section(title, partial(build, analysis)) for title, build in parts.items()]
 
 
@@ -31,3 +35,10 @@ def _list(analysis: FleetAnalysis) -> Iterator[Exhibit]:
     yield renewal.list_table(analysis, renewal.fleets_in_force(analysis))
     if analysis.study.baseline is not None:
         yield renewal.changes(analysis)
+
+
+def _prospect(analysis: FleetAnalysis) -> Iterator[Exhibit]:
+    found = analysis.explanation(PROSPECT, analysis.quote())
+    yield f"{found.conclusion} {fleet.uncertainty(analysis.quote(), PROSPECT)}"
+    yield from analysis.quote_warnings()
+    yield from (replace(each, title=f"Prospect: {each.title.lower()}") for each in fleet.details(found))
