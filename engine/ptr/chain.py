@@ -111,8 +111,9 @@ def modelled_covers(joined: Joined, covers: Sequence[str] | None) -> list[str]:
         return [cover for cover in joined.covers if counts.get(cover, 0) >= LEAST_CLAIMS]
     for cover in distinct(covers):
         if not counts.get(named(cover, joined.covers), 0):
-            offer = listed(map(quoted, counts.index), 20, "or") or "none"
-            raise InputError(f"There is no kept claim on a cover {quoted(cover)}. Model {offer}.", option="covers")
+            offer = listed(map(quoted, counts.index), 20, "or")
+            mend = f"Model {offer}." if offer else "No cover has one: check that the claims match the policies."
+            raise InputError(f"There is no kept claim on a cover {quoted(cover)}. {mend}", option="covers")
     return distinct([str(named(cover, joined.covers)) for cover in distinct(covers)])
 
 

@@ -1,7 +1,7 @@
 """The cost above the large-loss threshold: spread, modelled, or borrowed from a similar book."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -105,22 +105,26 @@ def borrowed(table: pd.DataFrame, claims: pd.DataFrame, threshold: float, mean_e
     return LargeLosses(mean_excess * float((claims["amount"] > threshold).sum() / _weights(table).sum()))
 
 
-def compared(table: pd.DataFrame, rating: pd.DataFrame, treatment: LargeLosses | float | None) -> Sequence[float]:
-    """Per policy-year, the mean and deviation of the total pure premium, and its RMSE against the observed cost.
+def compared(
+    rows: pd.DataFrame, rating: pd.DataFrame, treatments: Mapping[str, LargeLosses | float | None]
+) -> pd.DataFrame:
+    """Per policy-year, the `mean` and `deviation` of the total pure premium, and its `rmse` against the observed cost.
 
-    A number is a spread load. None gives the observed cost itself.
+    `rows` all have exposure. A treatment that is a number is a spread load, and None gives the observed cost itself.
     """
-    rows = table[table["exposure"] > 0]
-    exposure = rows["exposure"].to_numpy()
-    observed = total = (rows["cost"] + rows["excess"]).to_numpy() / exposure
-    if treatment is not None:
-        usual = expected(rating, rows) / exposure
+    exposure, found = rows["exposure"].to_numpy(), {}
+    observed, usual = (rows["cost"] + rows["excess"]).to_numpy() / exposure, expected(rating, rows) / exposure
+    for name, treatment in treatments.items():
         if isinstance(treatment, LargeLosses):
             total = usual + treatment.per_exposure(rows) * rows["offset"].to_numpy()
         else:
-            total = usual * (1 + treatment)
-    mean = float(np.average(total, weights=exposure))
-    return mean, *(math.sqrt(np.average((total - other) ** 2, weights=exposure)) for other in (mean, observed))
+            total = observed if treatment is None else usual * (1 + treatment)
+        mean = float(np.average(total, weights=exposure))
+        found[name] = (
+            mean,
+            *(math.sqrt(np.average((total - other) ** 2, weights=exposure)) for other in (mean, observed)),
+        )
+    return pd.DataFrame.from_dict(found, "index", columns=["mean", "deviation", "rmse"])
 
 
 def percentiles(amounts: Floats) -> pd.DataFrame:

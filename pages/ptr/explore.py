@@ -72,4 +72,4 @@ def _split(page: PtrPage) -> None:
         cover, name = pick_cover(page), pick(page, "explored", "Factor", [*page.analysis.candidates(), "year"])
         controls.number(page, "seed", width=120)
     caption("A fifth of the policies is held out to test the models. The prices come from fits on all rows.")
-    side_by_side(page, data.split_gaps(page.analysis, cover, name))
+    show(page, *data.split_gaps(page.analysis, cover, name))

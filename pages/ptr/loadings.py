@@ -21,7 +21,7 @@ from pages.ptr.widgets import (
 from workbench.areas.ptr.assumptions import TREATMENTS
 from workbench.areas.ptr.exhibits import loadings
 from workbench.exhibits import Table
-from workbench.formats import PERCENT, RATE, RATIO
+from workbench.formats import RATE, RATIO
 from workbench.study.state import Study
 from workbench.ui import controls
 from workbench.ui.display import show, show_warnings, side_by_side
@@ -159,7 +159,7 @@ def _migration(page: PtrPage, cover: str) -> None:
 def _inflation(page: PtrPage, cover: str) -> None:
     analysis = page.analysis
     with row():
-        cover_number(page, "inflation", cover, f"As observed: {PERCENT(analysis.inflation(cover))}")
+        cover_number(page, "inflation", cover, "As observed")
         controls.control(page, "inflation_basis", width=220)
     left, right = st.columns(2)
     with left:

@@ -210,3 +210,11 @@ def test_too_many_measures_or_cost_bands_are_refused():
         Renewal(BOOK, 1, 0).after([Measure()] * 21)
     with pytest.raises(InputError, match="at most 30 edges"):
         claim_migration(pd.DataFrame(), 2019, 2021, edges=range(1, 40))
+
+
+def test_treatments_are_compared_with_the_observed_cost():
+    rows = pd.DataFrame({"exposure": [1, 0.5], "offset": 1.0, "cost": [100, 0], "excess": [200, 0]})
+    rating = pd.DataFrame({"factor": "(base)", "level": "(base)", "lower": None, "upper": None, "relativity": [100]})
+    found = large_losses.compared(rows, rating, {"seen": None, "spread": 1.0, "lent": large_losses.LargeLosses(200)})
+    spread = np.sqrt((100**2 + 0.5 * 200**2) / 1.5)
+    assert found.to_numpy().ravel() == approx([200, spread, 0, 200, 0, spread, 300, 0, 300 / np.sqrt(3)])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from engine.errors import InputError, Serious
@@ -14,7 +15,7 @@ from workbench.areas.ptr.assumptions import BY_COVER
 from workbench.areas.ptr.steering import SteeringAnalysis
 from workbench.areas.ptr.wording import words
 from workbench.exhibits import Figure, Headline
-from workbench.formats import COUNT, PERCENT, RATIO, plain_number
+from workbench.formats import COUNT, PERCENT, RATIO, Money, plain_number
 from workbench.study.stages import stage
 
 _ALWAYS = ("formula", "retention", "elasticity", "underpriced", "overpriced", "currency", "unit")
@@ -25,7 +26,7 @@ _RATIO = "Premium charged over technical price: under 1, it does not pay for cla
 
 class PtrAnalysis(SteeringAnalysis):
     def headline(self) -> Headline:
-        prices, money, after = self.prices(), self.money, self.outcome()
+        prices, money, after = self.prices(), self._book_money(), self.outcome()
         share = float(self.monitored("cover").total["modelled_share"])
         figures = [
             Figure("equilibrium_ratio", "Equilibrium ratio", prices.equilibrium_ratio, RATIO, _RATIO, "good"),
@@ -48,19 +49,15 @@ class PtrAnalysis(SteeringAnalysis):
         return Headline(figures, verdict, extras={key: value for key, value in extras.items() if value == value})
 
     def briefing(self) -> Headline:
-        prices, after, money = self.prices(), self.outcome(), self.money
+        prices, after, money = self.prices(), self.outcome(), self._book_money()
         figures = [
             Figure("equilibrium_ratio", "Equilibrium ratio today", prices.equilibrium_ratio, RATIO, _RATIO, "good"),
             Figure("ratio_after", "Ratio after the measures", after.equilibrium_ratio, RATIO, _RATIO, "good"),
             Figure("result_after", "Result after the measures", after.result, money, "For a year (résultat).", "good"),
             Figure("retained", "Policies retained", after.retained, COUNT, "At renewal (contrats conservés).", "good"),
         ]
-        sentence = (
-            f"For every 100 that the book needs, it charges {100 * prices.equilibrium_ratio:.0f}. After the measures, "
-            f"about {COUNT(after.retained)} of {COUNT(after.policies)} policies stay, and they pay "
-            f"{money(abs(after.result))} {'more' if after.result >= 0 else 'less'} than they need to."
-        )
-        return Headline(figures, sentence if after.retained else "After the measures, no policy is left.")
+        today = f"For every 100 that the book needs, it charges {100 * prices.equilibrium_ratio:.0f}."
+        return Headline(figures, f"{today} {self._renewal_words()}")
 
     def zone(self, ratio: float) -> str:
         chosen = self.assumptions
@@ -98,6 +95,28 @@ class PtrAnalysis(SteeringAnalysis):
                 return False
         return name in _LOADINGS or name in (_OF_CLAIMS if self.origin() == "claims" else ("large_load", "trend"))
 
+    def _book_money(self) -> Money:
+        """Beside a premium in millions, a result reads in millions too."""
+        return replace(self.money, short_from=1) if self.prices().premium * self.money.unit >= 1e7 else self.money
+
+    def _renewal_words(self) -> str:
+        after, (*earlier, last) = self.outcome(), self.measures()
+        is_idle = not any(
+            each.rate_change or each.convergence or each.cancel_below is not None for each in self.measures()
+        )
+        sentences = [
+            f"{'At renewal, with no measure' if is_idle else 'After the measures'}, about {COUNT(after.retained)} of "
+            f"{COUNT(after.policies)} policies stay, and they pay {self._book_money()(abs(after.result))} "
+            f"{'more' if after.result >= 0 else 'less'} than they need to."
+            if after.retained
+            else "After the measures, no policy is left."
+        ]
+        if earlier:
+            sentences.append(f"Already applied. {self.describe('measures')}.")
+        if last.column and last.levels:
+            sentences.append(f"The sliders apply to {words(last.column)} {listed(last.levels)} alone.")
+        return " ".join(sentences)
+
     def _verdict(self, share: float) -> str:
         is_filtered = self.assumptions.filters and (self.origin() != "claims" or not self.has("portfolio"))
         subject = "Within the filter, the book" if is_filtered else "The book"
@@ -109,7 +128,7 @@ class PtrAnalysis(SteeringAnalysis):
             (column, level), worst = ranked.index[0], ranked.iloc[0]
             sentence += (
                 f" The segment that pulls the ratio down most is {words(column)} {level}, with a ratio of "
-                f"{RATIO(worst['ratio'])} and a result of {self.money(worst['result'])}."
+                f"{RATIO(worst['ratio'])} and a result of {self._book_money()(worst['result'])}."
             )
         return sentence
 

@@ -26,6 +26,8 @@ BY_COVER = ("thresholds", "ultimate", "large_load", "large_scale", "inflation", 
 _PAIRS = (*BY_COVER, "premium_covers", "claim_covers", "filters", "bands", "large_treatment", "inflation_index")
 ORIGINS = {"claims": "Policies and claims", "lines": "Pure premiums", "rating_table": "Rating table and policies"}
 TREATMENTS = {"spread": "Spread", "modelled": "Modelled", "borrowed": "Borrowed"}
+OCCURRENCES: dict[Occurrence, str] = {"poisson": "Poisson GLM", "logistic": "Frequency x logistic"}
+EXCESS_LAWS: dict[ExcessLaw, str] = {"gamma": "Gamma GLM", "gpd": "Generalized Pareto"}
 SMOOTHINGS = {"credibility": "Credibility on thin levels", "isotonic": "Monotone curve", "quadratic": "Quadratic curve"}
 
 
@@ -128,11 +130,9 @@ class PtrAssumptions(Assumptions):
     return_period: ByCover = assumption(None, _of_data(
         "Return period of the largest claim", "In years. It then counts only in part (période de retour).", dated=True))
     large_occurrence: Occurrence = assumption("poisson", About(
-        "Occurrence", "How the number of large claims is modelled (survenance).",
-        {"poisson": "Poisson GLM", "logistic": "Frequency x logistic"}))
+        "Occurrence", "How the number of large claims is modelled (survenance).", OCCURRENCES))
     large_law: ExcessLaw = assumption("gamma", About(
-        "Mean excess", "How the cost above the threshold is modelled (excès moyen).",
-        {"gamma": "Gamma GLM", "gpd": "Generalized Pareto"}))
+        "Mean excess", "How the cost above the threshold is modelled (excès moyen).", EXCESS_LAWS))
     without_largest: bool = assumption(False, About(
         "Without the largest claim", "Leave it out of the modelled mean excess (hors sinistre exceptionnel)."))
     large_cap: float = assumption(math.inf, About(
@@ -203,7 +203,7 @@ class PtrAssumptions(Assumptions):
     max_decrease: float = assumption(1.0, _rate(
         "Cap on cuts", "No premium falls by more (plafond de baisse).", names={1.0: "No cap"}))
     cancel_below: float | None = assumption(None, _rate(
-        "Cancel at or below", "The gap of premium to technical price at which a policy is cancelled (résiliation).",
+        "Cancel if this far underpriced", "Or further: -30% is a premium of 70 for a price of 100 (résiliation).",
         names={None: "Never"}, minimum=-1))
     retention: float = assumption(0.9, _rate(
         "Retention", "The share that renews at an unchanged price. Assumed, not measured (taux de rétention).",

@@ -1,6 +1,8 @@
 """The stages between a pure premium and expected ultimate claims: large losses, development and inflation."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -14,7 +16,7 @@ from engine.ptr.large_losses import ExcessLaw, LargeLosses, Occurrence
 from engine.ptr.migration import Migration, claim_migration, default_edges
 from engine.ptr.tariff import offsets
 from engine.reserving import triangle
-from workbench.areas.ptr.assumptions import Treatment
+from workbench.areas.ptr.assumptions import EXCESS_LAWS, OCCURRENCES, Treatment
 from workbench.areas.ptr.modelling import ModelAnalysis
 from workbench.study.stages import stage
 
@@ -50,6 +52,19 @@ class LoadingAnalysis(ModelAnalysis):
                 raise InputError(f"To borrow for {cover}, type a mean excess or upload a similar book's large claims.")
             mean = large_losses.gpd_mean_excess(similar["amount"].to_numpy(), threshold, self.assumptions.large_cap)
         return large_losses.borrowed(self.cover_table(cover), self.kept(cover), threshold, mean)
+
+    @stage
+    def treatments(self, cover: str) -> pd.DataFrame:
+        """Every treatment that the claims allow, against the observed cost."""
+        options: dict[str, LargeLosses | float | None] = {"Observed": None, "Spread": self.spread_load(cover)}
+        for occurrence, law, without in product(OCCURRENCES, EXCESS_LAWS, (False, True)):
+            label = f"{OCCURRENCES[occurrence]}, {EXCESS_LAWS[law]}" + ", without the largest" * without
+            with suppress(InputError):  # too few claims, or an infinite mean
+                options[label] = self.modelled_losses(cover, occurrence, law, without)
+        with suppress(InputError):
+            options["Borrowed"] = self.borrowed_losses(cover)
+        found = large_losses.compared(self.reference(cover), self.rating(cover), options)
+        return found.set_axis(["Mean", "Deviation", "RMSE"], axis=1).rename_axis("Treatment")
 
     def large_load(self, cover: str, lines: pd.DataFrame) -> Any:
         """For a cover's lines: one number, or one each."""
@@ -124,7 +139,10 @@ class LoadingAnalysis(ModelAnalysis):
 
     def inflation(self, cover: str) -> float:
         typed = self.typed("inflation", cover)
-        return inflation.proposed_inflation(self.average_costs(cover)) if typed is None else float(typed)
+        return self.observed_inflation(cover) if typed is None else float(typed)
+
+    def observed_inflation(self, cover: str) -> float:
+        return inflation.proposed_inflation(self.average_costs(cover))
 
     def target_year(self) -> int:
         return self.assumptions.target_year or self.years()[-1] + 1

@@ -91,7 +91,9 @@ class PricingAnalysis(LoadingAnalysis):
     def priced_covers(self) -> list[str]:
         """Those with a pure premium in the book."""
         lines = self.lines()[0]
-        return [] if self.is_ready_priced() else list(lines.loc[lines["pure_premium"].notna(), "cover"].unique())
+        return (
+            [] if self.is_ready_priced() else list(lines["cover"][lines["pure_premium"].notna()].unique().sort_values())
+        )
 
     @stage_keeping(2)
     def line_loads(self) -> Floats:

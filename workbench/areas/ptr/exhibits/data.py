@@ -13,12 +13,13 @@ from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import SIGNED, Columns, curves, over_exposure, table
 from workbench.areas.ptr.wording import words
 from workbench.charts.figures import heat_map
-from workbench.charts.theme import PALETTE, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import PALETTE, Spec, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import band, bars, line, points, thinned
 from workbench.exhibits import Exhibit, Table, with_total
 from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO, plain_percent
 
 _STAGES = {"files": "In the files", "joined": "After the join", "in_scope": "After the filter", "control": "Control"}
+_LOG: Spec = {"type": "log", "dtick": 1}
 _TOTALS: Columns = {
     "exposure": ("Exposure", COUNT),
     "earned_premium": "Earned premium",
@@ -77,14 +78,17 @@ def screening(analysis: PtrAnalysis) -> Table:
         np.where(used, "Candidate", "Set aside"), np.where(used != found["usable"], " (override)", "")
     )
     columns: Columns = {
+        "verdict": "Verdict",
+        "reason": "Reason",
         "missing": ("Missing", PERCENT),
         "largest": ("Largest level", PERCENT),
         "levels": "Levels",
-        **{f"under_{size}": f"Under {size} rows" for size in (10, 100, 500)},
-        "verdict": "Verdict",
-        "reason": "Reason",
+        **{f"under_{size}": f"< {size} rows" for size in (10, 100, 500)},
     }
-    return table("Screening", found.assign(verdict=verdict).rename(index=words), ["Column"], columns, default=COUNT)
+    note = "The last three columns count the levels that have so few rows."
+    return table(
+        "Screening", found.assign(verdict=verdict).rename(index=words), ["Column"], columns, default=COUNT, note=note
+    )
 
 
 def one_way(analysis: PtrAnalysis, cover: str, name: str) -> list[go.Figure]:
@@ -177,5 +181,5 @@ def tail_plots(analysis: PtrAnalysis, cover: str) -> list[go.Figure]:
     )
     return [
         chart("QQ plot: a heavy tail bends upwards", [first], axis("Exponential quantile"), axis(unit)),
-        chart("Survival: a Pareto tail is straight", [second], axis(unit, type="log"), axis("Share above", type="log")),
+        chart("Survival: a Pareto tail is straight", [second], axis(unit, **_LOG), axis("Share above", **_LOG)),
     ]

@@ -1,15 +1,9 @@
 """From pure premium to price: large losses, development, migration and inflation."""
 
-from contextlib import suppress
-from itertools import pairwise, product
-from typing import get_args
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.errors import InputError
-from engine.ptr import large_losses
 from engine.ptr.migration import Migration
 from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import SIGNED, Columns, table
@@ -17,7 +11,7 @@ from workbench.charts.figures import heat_map
 from workbench.charts.theme import GREY, RED, axis, chart
 from workbench.charts.traces import line, points
 from workbench.exhibits import Table
-from workbench.formats import COUNT, DECIMAL, FACTOR, RATIO
+from workbench.formats import COUNT, DECIMAL, FACTOR, PERCENT, RATIO
 
 MIGRATION_VALUES = {"claims": "Claims", "boni": "Boni", "mean_start": "Mean cost before", "mean_end": "Mean cost after"}
 
@@ -46,26 +40,10 @@ def factors(analysis: PtrAnalysis) -> Table:
 
 
 def treatments(analysis: PtrAnalysis, cover: str) -> Table:
-    names = analysis.study.assumptions.declared()
-    options: dict[str, large_losses.LargeLosses | float | None] = {
-        "Observed": None,
-        "Spread": analysis.spread_load(cover),
-    }
-    for occurrence, law, without in product(
-        get_args(large_losses.Occurrence), get_args(large_losses.ExcessLaw), (False, True)
-    ):
-        label = f"{names['large_occurrence'].names[occurrence]}, {names['large_law'].names[law]}"
-        with suppress(InputError):  # too few claims, or an infinite mean
-            options[label + ", without the largest" * without] = analysis.modelled_losses(
-                cover, occurrence, law, without
-            )
-    with suppress(InputError):
-        options["Borrowed"] = analysis.borrowed_losses(cover)
-    rows, rating = analysis.cover_table(cover), analysis.rating(cover)
-    found = {name: large_losses.compared(rows, rating, each) for name, each in options.items()}
-    frame = pd.DataFrame.from_dict(found, "index", columns=["Mean", "Deviation", "RMSE"]).rename_axis("Treatment")
-    note = "A treatment is left out if it has too few claims or an infinite mean."
-    return Table(f"Total pure premium of {cover} per policy-year", frame, default=DECIMAL, note=note)
+    note = "Over the reference years. A treatment is left out if it has too few claims or an infinite mean."
+    return Table(
+        f"Total pure premium of {cover} per policy-year", analysis.treatments(cover), default=DECIMAL, note=note
+    )
 
 
 def development(analysis: PtrAnalysis, cover: str, cells: pd.DataFrame, step: int) -> go.Figure:
@@ -80,7 +58,7 @@ def development(analysis: PtrAnalysis, cover: str, cells: pd.DataFrame, step: in
 
 
 def migration(found: Migration, edges: list[float], value: str) -> list[go.Figure]:
-    names = ["Nil", *(f"to {COUNT(high)}" for _, high in pairwise([0, *edges])), "Large"]
+    names = ["Nil", *(f"to {COUNT(high)}" for high in edges), "Large"]
     cells = found.table.assign(
         **{f"mean_{end}": found.table[f"amount_{end}"] / found.table["claims"] for end in ("start", "end")}
     )
@@ -97,6 +75,6 @@ def migration(found: Migration, edges: list[float], value: str) -> list[go.Figur
 def inflation(analysis: PtrAnalysis, cover: str) -> Table:
     costs = analysis.average_costs(cover)
     frame = pd.DataFrame({"cost": costs, "rate": costs.pct_change()})
-    return table(
-        f"Average cost of {cover}", frame, ["Year"], {"cost": "Capped, at ultimate", "rate": ("Change", SIGNED)}
-    )
+    columns: Columns = {"cost": "Capped, at ultimate", "rate": ("Change", SIGNED)}
+    note = f"As observed, inflation is {PERCENT(analysis.observed_inflation(cover))} a year, changes of mix included."
+    return table(f"Average cost of {cover}", frame, ["Year"], columns, note=note)

@@ -61,11 +61,11 @@ def dislocation(analysis: PtrAnalysis, name: str) -> list[Exhibit]:
     after = after.assign(
         move=after["new_premium"] - after["premium"], up=after["change"] > 1e-9, down=after["change"] < -1e-9
     )
-    counts = (after["change"].clip(-0.5, 1) * 40).round().value_counts().sort_index()
-    changes = percent_axis(
-        "Change", range=[min(counts.index.min(), -4) / 40 - 0.02, max(counts.index.max(), 4) / 40 + 0.02]
+    counts = (after["change"].clip(-0.5, 1) * 100).round().value_counts().sort_index()
+    changes = percent_axis("Change", autorangeoptions={"include": [-0.1, 0.1]})
+    spread = chart(
+        "How premiums would move", [bars(counts.index / 100, counts, width=0.008)], changes, axis("Policies")
     )
-    spread = chart("How premiums would move", [bars(counts.index / 40, counts, width=0.02)], changes, axis("Policies"))
     sums = after.groupby("level")[["up", "down", "move", "premium"]].sum()
     sides: Columns = {
         "down": ("Pay less", COUNT),

@@ -16,9 +16,9 @@ from engine.stats.glm.levels import encode
 from engine.stats.glm.rating import COLUMNS
 from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import SIGNED, Columns, curves, over_exposure, table
-from workbench.areas.ptr.wording import words
+from workbench.areas.ptr.wording import in_words, words
 from workbench.charts.figures import histogram
-from workbench.charts.theme import BLUE, GREY, ORANGE, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import BLUE, GREEN, GREY, ORANGE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import band, line, points, rule, thinned
 from workbench.exhibits import Exhibit, Table
 from workbench.formats import COUNT, DECIMAL, FACTOR, P_VALUE, RATIO
@@ -69,7 +69,8 @@ def spreads(fit: GlmFit) -> Table:
 
 
 def trials(steps: pd.DataFrame) -> Table:
-    frame = steps.assign(factor=steps["factor"].map(words), tied_to=steps["tied_to"].map(words))
+    frame = steps.assign(**{name: steps[name].map(words) for name in ("factor", "outcome", "tied_to")})
+    frame = frame.sort_values(["step", "score"])
     columns: Columns = {
         "step": ("Step", COUNT),
         "factor": "Factor",
@@ -180,7 +181,7 @@ def lift(analysis: PtrAnalysis, cover: str) -> list[go.Figure]:
         return chart(title, curves(sums.index, series), label_axis(x), axis(analysis.money.label("Pure premium")))
 
     traces = [line([0, 1], [0, 1], colour=GREY, dash="dash")]
-    for name, colour in (("model", BLUE), ("tariff", ORANGE)):
+    for name, colour in (("model", ORANGE), ("tariff", GREEN)):
         curve, gini = validation.lorenz(held[name] / exposure, exposure, held["cost"])
         curve = curve.iloc[thinned(curve["exposure"], 300)]
         traces.append(line(curve["exposure"], curve["cost"], f"{names[name]}, Gini {RATIO(gini)}", colour))
@@ -208,14 +209,18 @@ def smoothing(analysis: PtrAnalysis, cover: str, factor: str) -> list[go.Figure]
         "Smoothed": tariff.expected(rating, rows),
         "Policy-years": rows["exposure"].to_numpy(),
     }
+    if rating is analysis.modelled_table(cover):  # nothing is smoothed or typed
+        del values["Smoothed"]
     own, unit = lines_of(rating, factor), analysis.money.label("Pure premium")
     by_level = tariff.by_level(rating, rows, **values).loc[own.index].set_axis(own["label"])
     by_year = pd.DataFrame(values).groupby(rows[CONTROL].astype("str").to_numpy()).sum()
     figures = []
-    for name, sums in ((words(factor), by_level), ("Year", by_year)):
+    for name, sums in ((factor, by_level), (CONTROL, by_year)):
         weight = sums.pop("Policy-years")
         traces = curves(sums.index, dict(sums.div(weight.where(weight > 0), axis=0).items()))
-        figures.append(over_exposure("Observed, modelled and smoothed", name, unit, weight, traces))
+        figures.append(
+            over_exposure(f"The table against the experience, by {in_words(name)}", words(name), unit, weight, traces)
+        )
     return figures
 
 

@@ -41,7 +41,8 @@ def crossed(analysis: PtrAnalysis, rows: str, columns: str) -> go.Figure:
 
 
 def policy_list(title: str, policies: pd.DataFrame, **more: str) -> Table:
-    return table(title, policies.sort_values("result"), [], {"policy_id": "Policy", **more, **AMOUNTS})
+    largest_first = policies.sort_values("result", key=abs, ascending=False)
+    return table(title, largest_first, [], {"policy_id": "Policy", **more, **AMOUNTS})
 
 
 def make_up(analysis: PtrAnalysis, bound: float, name: str) -> go.Figure:
