@@ -208,4 +208,7 @@ def read_lines(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if "cover" not in table:
         return table.assign(cover=SOLE_COVER), []
     codes, covers = cover_codes(table)
+    if len(covers) > MAX_COVERS:
+        message = f"This column names {len(covers)} covers, and the limit is {MAX_COVERS}. Is it the cover?"
+        raise InputError(message, file=table.attrs.get("name"), column="cover", option="mapping")
     return table.assign(cover=covers[codes]), []

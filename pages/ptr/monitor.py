@@ -11,8 +11,11 @@ _INDICATORS = {"Results": RESULTS, "Discounts and loss ratios": {"result": "Resu
 
 
 def render(page: PtrPage) -> None:
-    views = {"Segments": _segments, "Result bands": _bands, "New business": _new_business}
-    if "client_id" in page.analysis.lines()[0]:
+    views = {"Segments": _segments, "Result bands": _bands}
+    lines = page.analysis.prices().lines
+    if "underwriting_year" in lines and lines["underwriting_year"].nunique() > 1:
+        views["New business"] = _new_business
+    if "client_id" in lines:
         views["Clients"] = _clients
     views[controls.view_choice(page, "monitor_view", "Show", list(views))](page)
 

@@ -16,6 +16,7 @@ from workbench.ui.text import caption
 
 _MOST_LISTED = 5_000  # levels: beyond, they are typed or pasted
 _MOST_LISTED_NUMBERS = 25  # beyond, a range is quicker
+_OF_A_LINE = ("cover", "premium", "list_premium", "pure_premium", "ptr")  # the filter keeps whole policies
 _PERIOD = ("policy_id", "year", "start_date", "end_date", "exposure")
 
 
@@ -66,9 +67,10 @@ def _valuation_date(page: PtrPage) -> None:
 
 def _filter(page: PtrPage, rows: pd.DataFrame) -> None:
     filters = dict(page.analysis.assumptions.filters)
-    first = [name for name in (*filters, "year", "cover") if name in rows]
+    first = [name for name in (*filters, "year", "underwriting_year") if name in rows]
+    others = [name for name in rows if name not in (*_OF_A_LINE, "policy_id")]
     with row():
-        name = pick(page, "filter_column", "Filter on", dict.fromkeys([*first, *rows.columns]))
+        name = pick(page, "filter_column", "Filter on", dict.fromkeys([*first, *others, "policy_id"]))
         _levels(page, rows, name, filters.get(name, ()))
         if filters:
             clear_filter(page)

@@ -61,8 +61,8 @@ def test_the_short_cut_hides_the_models(monkeypatch):
     assert app.figures["Equilibrium ratio"] == "0.910" and len(app.at.tabs) == 6
     visit(app, "Overview", "Monitor", "Data")
     lines = SMALL["lines"]
-    app.set("selectbox", "filter_column", "Premium").set("text_input", "typed_filter", "500..")
-    assert app.workspace.analysis().prices().premium == approx(lines["premium"][lines["premium"] >= 500].sum())
+    app.set("selectbox", "filter_column", "Usage").set("multiselect", "filter", ["Taxi"])
+    assert app.workspace.analysis().prices().premium == approx(lines["premium"][lines["usage"] == "Taxi"].sum())
     app.click("clear_filter")
     assert app.tab("Loadings").at.dataframe and app.tab("Quote").charts
     app.set("segmented_control", "view", "underwriter").set("select_slider", "rate_change.slider", "10%")
@@ -85,5 +85,7 @@ def test_a_rating_table_whose_cover_is_two_premium_columns(monkeypatch):
     found = app.workspace.analysis().monitored("cover").table.loc["RC"]
     assert found["premium"] == approx(book[["prime_RCM", "prime_RCC"]].sum().sum())
     assert found["sue"] == approx((480 * garage * (1 - 0.2 * (book["vehicle_age"] >= 5))).sum())
-    visit(app, "Overview", "Data", "Monitor")
+    visit(app, "Overview", "Monitor", "Data")
+    app.set("selectbox", "filter_column", "Premium RC").set("text_input", "typed_filter", "1 500..")
+    assert app.workspace.analysis().outcome().policies == (book[["prime_RCM", "prime_RCC"]].sum(axis=1) >= 1_500).sum()
     assert app.tab("Loadings").at.dataframe and app.tab("Measures").charts and app.tab("Quote").charts

@@ -164,7 +164,7 @@ def _warnings(
     """`plain` are the factors that are not crossed: a pair is always aliased in part with its sides."""
 
     def named(which: pd.Series) -> str:
-        return listed(f"{quoted(row.level)} of {row.factor}" for row in table[which].itertuples())
+        return listed(f"{quoted(row.level)} of {quoted(row.factor)}" for row in table[which].itertuples())
 
     if not solution.converged:
         yield Serious("The fit did not converge. Group the thin levels, or take out a factor.")

@@ -70,7 +70,7 @@ def rate(rating: pd.DataFrame, table: pd.DataFrame, unseen: Unseen = "base") -> 
                 value=match.unseen[0],
                 option="unseen",
             )
-        warnings.append(f"Unseen level of {match.factor}, priced as the {unseen} level: {found}.")
+        warnings.append(f"Unseen level of {quoted(match.factor)}, priced as the {unseen} level: {found}.")
     return values, tuple(warnings)
 
 

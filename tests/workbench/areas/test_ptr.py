@@ -144,10 +144,19 @@ def test_policies_without_a_recognised_premium(study):
     assert named.prices().premium == approx(whole.monitored("cover").table["premium"]["RC"])
 
 
-def test_a_quote_on_pure_premiums_bears_the_files_amounts():
-    lines = pd.DataFrame({"policy_id": [1, 2], "premium": 200, "pure_premium": 100, "fext": [20, 40], "binv": 5})
+def test_a_quote_on_wide_pure_premiums_bears_the_files_amounts():
+    lines = pd.DataFrame(
+        {"policy_id": [1, 2], "prime_RC": 150, "prime_PJ": 50, "pp_RC": 100, "fext": [20, 40], "binv": 4}
+    )
     analysis = study_of(lines=lines).revise(fixed=10).analyse()
-    assert quoting.costs(analysis, pd.DataFrame(index=[0]), {"all": 100})["fixed"]["all"] == approx(10 + 30 - 5)
+    assert quoting.costs(analysis, pd.DataFrame(index=[0]), {"RC": 100})["fixed"]["RC"] == approx(0.75 * (10 + 30 - 4))
+
+
+def test_a_filter_on_lines_keeps_whole_policies():
+    lines = pd.DataFrame({"policy_id": [1, 1, 2], "cover": ["RC", "DTA", "RC"], "premium": 100, "pure_premium": 50})
+    assert study_of(lines=lines).revise(filters={"cover": ["DTA"]}).analyse().prices().premium == 200
+    with pytest.raises(InputError, match="51 covers"):
+        study_of(lines=pd.DataFrame({"policy_id": 1, "cover": range(51), "premium": 1, "ptr": 1})).analyse().headline()
 
 
 def test_a_measure_on_a_segment_that_is_gone_is_flagged():

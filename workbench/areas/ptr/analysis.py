@@ -1,9 +1,9 @@
 """The PTR page's answer, and why to doubt it."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from engine.errors import InputError, Serious
 from engine.prose import listed
@@ -21,6 +21,7 @@ from workbench.study.stages import stage
 _ALWAYS = ("formula", "retention", "elasticity", "underpriced", "overpriced", "currency", "unit")
 _LOADINGS = ("fixed", "variable", "reinsurance", "capital", "investment", "claims_handling", "ultimate")
 _OF_CLAIMS = ("as_of", "covers", "thresholds", "factors", "select", "reference_years", "inflation", "target_year")
+_WITHOUT_CLAIMS = {"ultimate": "1", "large_load": "0"}
 _RATIO = "Premium charged over technical price: under 1, it does not pay for claims and costs (ratio d'équilibre)."
 
 
@@ -76,11 +77,17 @@ class PtrAnalysis(SteeringAnalysis):
         yield from stray_covers(covers, **{name: self.assumptions.by_cover(name) for name in BY_COVER})
 
     def describe(self, name: str) -> str:
+        if self.origin() != "claims" and name in _WITHOUT_CLAIMS and getattr(self.assumptions, name) is None:
+            return _WITHOUT_CLAIMS[name]
+        worked_out: dict[str, tuple[Callable[[str], float], Callable[[float], str]]] = {
+            "thresholds": (self.threshold, lambda amount: "none" if math.isinf(amount) else plain_number(amount)),
+            "ultimate": (self.ultimate, RATIO),
+            "inflation": (self.inflation, PERCENT),
+        }
         with suppress(InputError):  # without the tables, the bare value must do
-            if name in ("thresholds", "ultimate", "inflation") and self.origin() == "claims" and self.covers():
-                value = {"thresholds": self.threshold, "ultimate": self.ultimate, "inflation": self.inflation}[name]
-                show: Any = {"thresholds": plain_number, "ultimate": RATIO, "inflation": PERCENT}[name]
-                shown = {cover: show(value(cover)).replace("∞", "none") for cover in self.covers()}
+            if name in worked_out and self.origin() == "claims" and self.covers():
+                value, show = worked_out[name]
+                shown = {cover: show(value(cover)) for cover in self.covers()}
                 alike = set(shown.values())
                 return alike.pop() if len(alike) == 1 else listed((f"{k} {v}" for k, v in shown.items()), 20)
         return super().describe(name)

@@ -76,7 +76,9 @@ class PricingAnalysis(LoadingAnalysis):
         chosen = self.assumptions
         rows, doubts = self.filed_lines() if self.origin() == "lines" else self.book()
         if self.origin() != "claims" and chosen.filters:
-            rows = rows[scope.filtered(rows, dict(chosen.filters))].reset_index(drop=True)
+            # Whole policies, or the covers that stay would bear the fixed costs of those that go.
+            kept = rows["policy_id"][scope.filtered(rows, dict(chosen.filters))]
+            rows = rows[rows["policy_id"].isin(kept.unique())]
         if self.origin() == "lines":
             return rows, doubts
         lines, warnings = chain.rated_lines(

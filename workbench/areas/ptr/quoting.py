@@ -19,7 +19,7 @@ from workbench.formats import DECIMAL, amounts
 def fixed_costs(analysis: PtrAnalysis) -> pd.Series:
     """By cover, what a line of the book bears on average: its fixed cost, and any amounts that the file gives."""
     lines = analysis.prices().lines
-    return (lines["fixed"] + line_amounts(lines))[lines["modelled"]].groupby(lines["cover"]).mean()
+    return lines.assign(fixed=lines["fixed"] + line_amounts(lines))[lines["modelled"]].groupby("cover")["fixed"].mean()
 
 
 def costs(analysis: PtrAnalysis, prospect: pd.DataFrame, pure: Mapping[str, float]) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.arrays import divide
+from engine.errors import InputError
 from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import (
     AMOUNTS,
@@ -113,9 +114,12 @@ def _mean_inflation(analysis: PtrAnalysis) -> float:
     return float(np.average([analysis.inflation(cover) for cover in covers], weights=weights))
 
 
-def best_prices(analysis: PtrAnalysis) -> go.Figure:
+def best_prices(analysis: PtrAnalysis) -> Exhibit:
     chosen, policies = analysis.assumptions, analysis.policies()
-    best = analysis.renewal().best_prices(chosen.max_increase, chosen.max_decrease)
+    try:
+        best = analysis.renewal().best_prices(chosen.max_increase, chosen.max_decrease)
+    except InputError as no_best:  # as on the default sliders, which are no mistake
+        return no_best.message
     shares = {
         "Today": ratio_shares(policies["equilibrium_ratio"]),
         "Best price": ratio_shares(divide(best, policies["ptr"])),

@@ -3,7 +3,6 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.errors import InputError
 from engine.ptr.monitoring import RESULT_BAND, client_view, mix_and_price
 from engine.stats.glm.levels import encode
 from workbench.areas.ptr.analysis import PtrAnalysis
@@ -63,9 +62,7 @@ def mix_by_year(analysis: PtrAnalysis, name: str) -> go.Figure:
 
 def new_business(analysis: PtrAnalysis, name: str) -> list[Exhibit]:
     lines, policies = analysis.segmented(), analysis.policies()
-    generations = analysis.prices().lines.get("underwriting_year", pd.Series(dtype=float))
-    if generations.nunique() < 2:
-        raise InputError("New business is told by the underwriting year, which needs a column with two values or more.")
+    generations = analysis.prices().lines["underwriting_year"]
     is_new, latest = (generations == generations.max()).to_numpy(), f"{generations.max():.0f}"
     found = mix_and_price(lines, is_new, name)
     groups = {

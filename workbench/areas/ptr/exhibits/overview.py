@@ -57,7 +57,8 @@ def ratios(analysis: PtrAnalysis, name: str) -> go.Figure:
     texts = [RATIO(ratio) if level in modelled else "Not modelled" for level, ratio in found.items()]
     trace = bars(found.index.astype("str"), found, colour=colours, text=texts, insidetextanchor="start")
     title = f"{words(name)}: red is underpriced, green overpriced"
-    return chart(title, [trace], label_axis(words(name)), axis("Premium / PTR"), shapes=[rule(y=1, colour=INK)])
+    y = axis("Premium / PTR", autorangeoptions={"clipmax": 3})  # a tiny segment can be far off
+    return chart(title, [trace], label_axis(words(name)), y, shapes=[rule(y=1, colour=INK)])
 
 
 def result_bands(analysis: PtrAnalysis) -> go.Figure:
