@@ -102,7 +102,7 @@ def leaks(fit: GlmFit, table: pd.DataFrame, candidates: Sequence[str], bands: Ba
 
 def lift(score: Floats, exposure: Floats, **amounts: Floats) -> pd.DataFrame:
     """`exposure` and `amounts`, summed by exposure decile of the score."""
-    order = np.argsort(score, kind="stable")
+    order = np.argsort(_levelled(score), kind="stable")
     middle = (np.cumsum(exposure[order]) - exposure[order] / 2) / exposure.sum()
     frame = pd.DataFrame({"exposure": exposure, **amounts}).iloc[order]
     return frame.groupby((middle * 10).astype(int) + 1).sum().rename_axis("decile")
@@ -110,9 +110,14 @@ def lift(score: Floats, exposure: Floats, **amounts: Floats) -> pd.DataFrame:
 
 def lorenz(score: Floats, exposure: Floats, cost: Floats) -> tuple[pd.DataFrame, float]:
     """The shares of exposure and of cost, from the lowest score up, and the Gini index. Ties count together."""
-    sums = pd.DataFrame({"exposure": exposure, "cost": cost}).groupby(score).sum().cumsum()
+    sums = pd.DataFrame({"exposure": exposure, "cost": cost}).groupby(_levelled(score)).sum().cumsum()
     curve = pd.concat([sums.iloc[:1] * 0, sums / sums.iloc[-1]], ignore_index=True)
     return curve, 1 - 2 * float(np.trapezoid(curve["cost"], curve["exposure"]))
+
+
+def _levelled(score: Floats) -> Floats:
+    """Without the rounding noise that would rank equal scores, by whatever they were divided by."""
+    return np.round(score / np.mean(score), 10)
 
 
 def _plain(model: Model) -> Model:

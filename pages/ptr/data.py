@@ -6,7 +6,7 @@ from pages.ptr import matching, scope
 from pages.ptr.widgets import PtrPage
 from workbench.areas.ptr.exhibits import data
 from workbench.ui import controls
-from workbench.ui.display import csv_decimal, download, show
+from workbench.ui.display import csv_decimal, download, show, show_warnings
 from workbench.ui.uploads import tables_panel
 
 # Without claims, the tables that go with them would only be clutter.
@@ -42,6 +42,7 @@ def _files(page: PtrPage) -> None:
 def _outcomes(page: PtrPage) -> None:
     matching.offer_mends(page)
     claims, decimal = page.analysis.joined().claims, csv_decimal()
+    show_warnings(page, page.analysis.doubts() if not page.analysis.has_premiums() else ())  # no headline says them
     show(page, *data.outcomes(page.analysis))
 
     def set_aside() -> bytes:

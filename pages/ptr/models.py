@@ -15,7 +15,7 @@ from workbench.areas.ptr.exhibits import models
 from workbench.areas.ptr.wording import words
 from workbench.study.state import Study
 from workbench.ui import controls
-from workbench.ui.display import csv_decimal, download, on_demand, show, side_by_side
+from workbench.ui.display import csv_decimal, download, on_demand, show, show_warnings, side_by_side
 from workbench.ui.grid import grid
 from workbench.ui.text import caption
 
@@ -63,6 +63,7 @@ def _factors(page: PtrPage, cover: str, part: Part) -> None:
         )
         factor = pick(page, "factor", "Factor", [*used, CONTROL])
     side_by_side(page, models.relativities(analysis, cover, part, factor))
+    show_warnings(page, analysis.fit(cover, part).warnings)
     show(page, models.spreads(analysis.fit(cover, part)))
 
 

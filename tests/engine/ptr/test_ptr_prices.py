@@ -178,6 +178,7 @@ def test_validation_sees_what_the_model_leaves_out(cover):
     wider = fit_glm(table, ["year", "a", "b"], family="poisson", response="count", weight="exposure")
     assert validation.stability(wider, table, "b")[1] < 1e-6 < 0.01 < validation.stability(wider, table, "a")[1]
     assert validation.lorenz(np.array([1.0, 2]), np.ones(2), np.array([0.0, 1]))[1] == approx(0.5)
+    assert validation.lorenz(np.array([0.3, 0.1 * 3]), np.ones(2), np.array([0.0, 1]))[1] == 0
     amounts = claims["amount"].to_numpy()
     draws = reweighted(amounts, np.ones(len(amounts), bool), np.inf)
     assert draws[0].std() == approx(np.sqrt(amounts @ amounts) / amounts.sum(), rel=0.1)

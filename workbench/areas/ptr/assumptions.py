@@ -57,10 +57,10 @@ class ModelChoice:
         return found
 
 
-def _of_data(label: str, help: str, none: str = "None", **more: Any) -> About:
-    """A choice that names things in the tables."""
+def _of_data(label: str, help: str, none: str = "", **more: Any) -> About:
+    """A choice that names things in the tables. `none` says what None stands for."""
     options: dict[str, Any] = {"show": value_words, "of_data": True} | more
-    return About(label, help, {None: none}, **options)
+    return About(label, help, {None: none} if none else {}, **options)
 
 
 def _rate(label: str, help: str, **more: Any) -> About:

@@ -87,7 +87,12 @@ def screening(analysis: PtrAnalysis) -> Table:
     }
     note = "The last three columns count the levels that have so few rows."
     return table(
-        "Screening", found.assign(verdict=verdict).rename(index=words), ["Column"], columns, default=COUNT, note=note
+        "Screening",
+        found.assign(verdict=verdict, reason=found["reason"].replace("", "Passes the screening")).rename(index=words),
+        ["Column"],
+        columns,
+        default=COUNT,
+        note=note,
     )
 
 

@@ -24,13 +24,13 @@ from workbench.exhibits import Exhibit, Table
 from workbench.formats import COUNT, DECIMAL, FACTOR, P_VALUE, RATIO
 
 _SCORES: Columns = {
-    "factors": "Factors",
     "k": ("Coefficients", COUNT),
     "aic": ("AIC", COUNT),
     "bic": ("BIC", COUNT),
     "dispersion": ("Dispersion", RATIO),
     "rmse": ("Test RMSE", FACTOR),
     "deviance": ("Test deviance", DECIMAL),
+    "factors": "Factors",
 }
 _YES = {True: "Yes", False: ""}
 
