@@ -14,13 +14,16 @@ from engine.prose import listed
 from engine.ptr.columns import numbers
 from engine.reserving import Triangle, chain_ladder
 
+_SETTLED = 0.03
+
 
 @dataclass(frozen=True, eq=False)
 class Ultimate:
-    """`link_factors` are by starting column, and `ultimates` by origin."""
+    """`link_factors` are by starting column, and `ultimates` and the `latest` diagonal by origin."""
 
     link_factors: pd.Series
     ultimates: pd.Series
+    latest: pd.Series
     factor: float
     warnings: tuple[str, ...]
 
@@ -60,7 +63,18 @@ def ultimate_factor(
     if not amounts.sum() > 0:
         raise InputError("The booked amounts of those years are blank or add up to nothing.", option="booked")
     factors = pd.Series(np.asarray(projected.factors), triangle.columns[:-1], name="link_factor")
-    return Ultimate(factors, ultimates, float(ultimates.iloc[chosen].sum() / amounts.sum()), projected.warnings)
+    latest = pd.Series(tri.latest_amounts, triangle.index, name="latest")
+    return Ultimate(factors, ultimates, latest, float(ultimates.iloc[chosen].sum() / amounts.sum()), projected.warnings)
+
+
+def settled_gap(found: Ultimate, booked: pd.Series) -> float:
+    """Ultimates over what is booked, less 1, in the years with little left to develop. 0 if there is none.
+
+    It is near 0 when the triangle and `booked` hold the same claims.
+    """
+    booked = booked.rename(index=str).reindex(found.ultimates.index.astype("str")).to_numpy(float)
+    settled = (np.abs(divide(found.ultimates, found.latest) - 1) < _SETTLED) & (booked > 0)
+    return float(divide(found.ultimates.to_numpy()[settled].sum(), booked[settled].sum(), otherwise=1.0)) - 1
 
 
 def link_ratios(triangle: pd.DataFrame, diagonals: int | None = None) -> pd.DataFrame:
@@ -73,12 +87,13 @@ def link_ratios(triangle: pd.DataFrame, diagonals: int | None = None) -> pd.Data
 
 def suspect_ratios(ratios: pd.DataFrame, diagonals: int | None = 5) -> list[tuple[Any, Any]]:
     """In windows of four or more, the log ratios further than max(0.1, 3 robust deviations) from the median."""
-    found = []
-    for column, values in ratios.items():
-        logs = np.log(values.dropna().iloc[-(diagonals or len(values)) :].clip(lower=1e-9))
-        if len(logs) >= 4:
-            gaps = (logs - logs.median()).abs()
-            found += [(origin, column) for origin in gaps.index[gaps > max(0.1, 3 * 1.4826 * gaps.median())].tolist()]
+    found, origins = [], ratios.index.tolist()
+    for column, values in zip(ratios.columns.tolist(), ratios.to_numpy(float).T, strict=True):
+        window = np.flatnonzero(~np.isnan(values))[-(diagonals or len(values)) :]
+        if len(window) >= 4:
+            logs = np.log(np.maximum(values[window], 1e-9))
+            gaps = np.abs(logs - np.median(logs))
+            found += [(origins[row], column) for row in window[gaps > max(0.1, 3 * 1.4826 * np.median(gaps))]]
     return found
 
 

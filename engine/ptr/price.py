@@ -162,7 +162,7 @@ def _totalled(lines: pd.DataFrame, warnings: list[str]) -> Prices:
 def _unmodelled(lines: pd.DataFrame) -> Iterator[str]:
     modelled, premium, ptr = lines["modelled"].to_numpy(), numbers(lines, "premium"), lines["ptr"].to_numpy()
     if share := float(premium[~modelled].sum() / premium.sum()):
-        covers = listed(lines["cover"][~modelled].unique())
+        covers = listed(map(quoted, lines["cover"][~modelled].unique()))
         text = f"{share:.0%} of the premium is not modelled ({covers}), and its technical price is its list premium."
         if ptr[modelled].sum() > 0:
             text += f" The modelled part alone has a ratio of {premium[modelled].sum() / ptr[modelled].sum():.3f}."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, divide
+from engine.arrays import Floats, Ints, divide
 from engine.ptr.covers import amount_columns
 from engine.ptr.schemas import EXPENSES
 from engine.stats.association import cramers_matrix
@@ -27,16 +27,15 @@ _CLAIM_WORDS = r"claims?_?(?:nb|count|amount|cost|charge|ind)|nb_?(?:sin|claim)|
 
 
 def screen(rows: pd.DataFrame) -> pd.DataFrame:
-    """A line for each column. It is `usable` if there is no `reason` to set it aside."""
+    """A line for each column but the premiums. It is `usable` if there is no `reason` to set it aside."""
     found, premiums = {}, amount_columns(rows)
     outcomes = rows.columns[rows.columns.astype("str").str.contains(_CLAIM_WORDS, case=False)]
     for name, column in rows.items():
-        counts = column.value_counts(dropna=False, sort=False)
-        counts = counts[counts > 0]
-        missing = counts[counts.index.isna() | (counts.index == MISSING_LEVEL)].sum() / len(rows)
+        if name in premiums:
+            continue
+        counts, missing = _level_counts(column)
         largest, is_number = counts.max() / len(rows), column.dtype.kind in "iuf"
         reasons = {
-            "A premium": name in premiums,
             "A date": column.dtype.kind == "M",
             "Looks like the claims themselves": name in outcomes,
             "Over 50% missing": missing > 0.5,
@@ -48,7 +47,16 @@ def screen(rows: pd.DataFrame) -> pd.DataFrame:
         thin = [int((counts < size).sum()) for size in (10, 100, 500)]
         found[name] = [missing, largest, len(counts), *thin, not reason, reason]
     columns = ["missing", "largest", "levels", "under_10", "under_100", "under_500", "usable", "reason"]
-    return pd.DataFrame.from_dict(found, "index", columns=columns)
+    return pd.DataFrame.from_dict(found, "index", columns=columns).astype({"usable": bool})
+
+
+def _level_counts(column: pd.Series) -> tuple[Ints, float]:
+    """The rows of each level, blanks being one; and the share of the rows that are missing."""
+    is_category = isinstance(column.dtype, pd.CategoricalDtype)
+    codes, levels = (column.cat.codes.to_numpy(), column.cat.categories) if is_category else pd.factorize(column)
+    counts = np.bincount(codes.astype(np.int64) + 1, minlength=len(levels) + 1)
+    named_missing = counts[1:][levels == MISSING_LEVEL].sum() if levels.dtype.kind == "O" else 0
+    return counts[counts > 0], (counts[0] + named_missing) / len(column)
 
 
 def decile_edges(column: pd.Series, exposure: Floats) -> tuple[float, ...]:

@@ -30,7 +30,8 @@ def cover_table(joined: Joined, cover: str, threshold: float, *, bonus_malus: bo
     found, year = joined.experience(cover, threshold), joined.rows[CONTROL].to_numpy()
     # A year without a claim says nothing of relativities, and would bend them if it were pooled with the base year.
     fitted = found["exposure"] * (np.bincount(year, found["count"])[year] > 0)
-    return joined.rows.assign(**found, fitted_exposure=fitted, offset=offsets(joined.rows, bonus_malus))
+    own = pd.DataFrame(found | {"fitted_exposure": fitted, "offset": offsets(joined.rows, bonus_malus)}, copy=False)
+    return pd.concat([joined.rows.drop(columns=own.columns, errors="ignore"), own], axis=1)
 
 
 def offsets(rows: pd.DataFrame, bonus_malus: bool) -> Floats | float:
@@ -83,10 +84,10 @@ def _product(first: dict[Any, Any], second: dict[Any, Any]) -> dict[Any, Any]:
     }
 
 
-def rebalanced(rating: pd.DataFrame, reference: pd.DataFrame, target: str = "cost") -> pd.DataFrame:
-    """With the base at which the reference rows' expected `target` is the observed one."""
+def rebalanced(rating: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
+    """With the base at which the reference rows' expected cost is the observed one."""
     relativities = rating["relativity"].to_numpy(float, copy=True)
-    relativities[0] *= reference[target].sum() / expected(rating, reference).sum()
+    relativities[0] *= reference["cost"].sum() / expected(rating, reference).sum()
     return rating.assign(relativity=relativities)
 
 

@@ -117,7 +117,7 @@ def lorenz(score: Floats, exposure: Floats, cost: Floats) -> tuple[pd.DataFrame,
 
 def _levelled(score: Floats) -> Floats:
     """Without the rounding noise that would rank equal scores, by whatever they were divided by."""
-    return np.round(score / np.mean(score), 10)
+    return (score / float(score.mean())).round(10)
 
 
 def _plain(model: Model) -> Model:

@@ -40,7 +40,7 @@ def _one_way(page: PtrPage) -> None:
 
 def _screening(page: PtrPage) -> None:
     found = page.analysis.screened()
-    offered = found.index[~found["reason"].isin(["A premium", "The weight", "An identifier"]) & (found.index != "year")]
+    offered = found.index[~found["reason"].isin(["The weight", "An identifier"]) & (found.index != "year")]
     current = page.analysis.assumptions.factors
     assumption_ticks(page, "factors", offered, page.analysis.candidates() if current is None else current)
     if "bonus_malus" in found.index:

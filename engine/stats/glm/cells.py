@@ -16,7 +16,7 @@ from engine.stats.glm.families import Family, FamilyName
 from engine.stats.glm.levels import Bands, Codes, Factor, Groups, column_of, encode, level_text
 from engine.tables.provenance import file_rows
 
-MAX_FACTORS = 60
+MAX_FACTORS = 200
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.errors import Serious
 from engine.progress import Progress
 from engine.prose import listed, quoted
@@ -163,16 +163,18 @@ def _warnings(
 ) -> Iterator[str]:
     """`plain` are the factors that are not crossed: a pair is always aliased in part with its sides."""
 
-    def named(which: pd.Series) -> str:
-        return listed(f"{quoted(row.level)} of {quoted(row.factor)}" for row in table[which].itertuples())
+    factors, levels, statuses = (table[name].to_numpy(object) for name in ("factor", "level", "status"))
+
+    def named(which: Bools) -> str:
+        return listed(f"{quoted(levels[line])} of {quoted(factors[line])}" for line in np.flatnonzero(which))
 
     if not solution.converged:
         yield Serious("The fit did not converge. Group the thin levels, or take out a factor.")
-    if (wild := (np.abs(np.log(table["relativity"])) > _WILD_COEFFICIENT) & (table["factor"] != BASE)).any():
+    if (wild := (np.abs(np.log(table["relativity"].to_numpy())) > _WILD_COEFFICIENT) & (factors != BASE)).any():
         yield Serious(f"The relativity is extreme for {named(wild)}: too few claims stand behind it. Group it.")
-    if (empty := table["status"] == "no_claims").any():
+    if (empty := statuses == "no_claims").any():
         yield f"Priced as the base level, having no claims: {named(empty)}."
-    if (aliased := (table["status"] == "aliased") & table["factor"].isin(plain)).any():
+    if (aliased := (statuses == "aliased") & np.isin(factors, np.array(plain, object))).any():
         yield f"Aliased, so given a relativity of 1, as earlier factors already tell its rows apart: {named(aliased)}."
     if math.isnan(dispersion):
         yield "There are as many coefficients as rows, so the dispersion cannot be estimated."

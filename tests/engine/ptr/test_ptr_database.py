@@ -192,6 +192,11 @@ def test_columns_and_years_that_must_not_bend_a_price():
     assert list(priced.prices.lines["ptr"][:2]) == approx([50, 150], rel=1e-3)
 
 
+def test_the_sample_has_a_largest_size():
+    with pytest.raises(InputError, match="at most 7000000"):
+        generate(8_000_000)
+
+
 def test_spaces_around_an_id_change_nothing():
     padded = POLICIES.assign(policy_id=["A  ", " B"])
     for policies, claims in ((padded, CLAIMS), (POLICIES, CLAIMS.assign(policy_id=["A ", "A", " A"]))):

@@ -208,11 +208,11 @@ def test_long_work_reports_its_progress(book):
 
 
 def test_models_too_large_are_refused_at_once():
-    table = pd.DataFrame({f"f{n}": np.random.default_rng(n).permutation(800) // 2 for n in range(61)})
+    table = pd.DataFrame({f"f{n}": np.random.default_rng(n).permutation(800) // 2 for n in range(201)})
     table = table.assign(count=1, exposure=1)
     for work in (fit_glm, forward_stepwise):
-        with pytest.raises(InputError, match="limit is 60"):
-            work(table, table.columns[:61], **POISSON)
+        with pytest.raises(InputError, match="limit is 200"):
+            work(table, table.columns[:201], **POISSON)
     with pytest.raises(InputError, match="at most 1500 coefficients"):
         fit_glm(table, table.columns[:4], **POISSON)
     with pytest.raises(InputError, match="at most 500 bands"):

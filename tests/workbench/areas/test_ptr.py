@@ -76,6 +76,11 @@ def test_a_triangle_develops_the_claims(study):
     analysis = developed.analyse(CACHE)
     assert analysis.exclusions("RC") == [(2012, 5)] and 1.01 < analysis.ultimate("RC") < 1.06
     assert analysis.ultimate("DTA") == approx(1, abs=1e-3)
+    assert not any("finished developing" in each for each in analysis.warnings())
+    part = developed.revise(filters={"usage": ["Goods"]}, thresholds={"RC": 76_000}).analyse(CACHE)
+    assert part.ultimate("RC") == approx(analysis.ultimate("RC"))
+    lower = developed.revise(thresholds={"RC": 20_000}).analyse(CACHE)
+    assert any(isinstance(each, Serious) and "finished developing" in each for each in lower.loading_warnings("RC"))
 
 
 def test_covers_named_otherwise_are_flagged_and_matched(study):

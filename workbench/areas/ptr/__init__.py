@@ -93,7 +93,7 @@ _SAMPLES = {
     ),
     "large": SampleSpec(
         "Large (synthetic)",
-        "The synthetic motor book at 680 000 policy-years. It takes about half a minute to make and to price.",
+        "The synthetic motor book at 680 000 policy-years. It takes ten times as long to open.",
         _tables(*_FILES, policy_years=680_000),
         _MODELLED,
     ),

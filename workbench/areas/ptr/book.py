@@ -118,6 +118,7 @@ class BookAnalysis(Analysis[PtrAssumptions]):
     def kept(self, cover: str) -> pd.DataFrame:
         return self.scoped().kept(cover)
 
+    @stage
     def threshold(self, cover: str) -> float:
         if of_cover(typed := self.assumptions.by_cover("thresholds"), cover, None) is not None:
             return threshold_of(typed, cover)

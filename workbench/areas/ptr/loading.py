@@ -12,6 +12,7 @@ from engine.prose import listed
 from engine.ptr import development, inflation, large_losses, scope
 from engine.ptr.chain import said_of
 from engine.ptr.columns import named, of_cover
+from engine.ptr.doubts import MATERIAL
 from engine.ptr.large_losses import ExcessLaw, LargeLosses, Occurrence
 from engine.ptr.migration import Migration, claim_migration, default_edges
 from engine.ptr.tariff import offsets
@@ -22,6 +23,7 @@ from workbench.study.stages import stage
 
 _HIGH_INFLATION = 0.08
 _LIKELY_ULTIMATE = (0.8, 1.5)
+_SERIOUS_GAP = 0.05
 
 
 class LoadingAnalysis(ModelAnalysis):
@@ -110,6 +112,12 @@ class LoadingAnalysis(ModelAnalysis):
         return [cell for cell in ratios.stack().index if ticks.get((str(cell[0]), cell[1]), cell in suspects)]
 
     @stage
+    def booked(self, cover: str) -> pd.Series:
+        """By year, the capped claims that a triangle is compared with. It is of the whole book, whatever the filter."""
+        whole = scope.narrowed(self.joined(), {}, without_natural=self.assumptions.without_natural_events)
+        return scope.by_year(whole, cover, self.threshold(cover))["cost"]
+
+    @stage
     def developed(self, cover: str, excluding: bool = True) -> development.Ultimate | None:
         if (found := self.cover_triangle(cover)) is None:
             return None
@@ -119,7 +127,7 @@ class LoadingAnalysis(ModelAnalysis):
                 diagonals=self.assumptions.diagonals,
                 exclude=self.exclusions(cover) if excluding else (),
                 years=[year for year in self.reference_years() if self.yearly(cover).loc[year, "cost"] > 0],
-                booked=self.yearly(cover)["cost"] if self.assumptions.booked == "claims" else None,
+                booked=self.booked(cover) if self.assumptions.booked == "claims" else None,
             )
 
     def ultimate(self, cover: str) -> float:
@@ -133,7 +141,7 @@ class LoadingAnalysis(ModelAnalysis):
         years, cells = self.yearly(cover), self.cover_triangle(cover)
         cost = years["cost"]
         if cells is not None and (found := self.developed(cover)):
-            booked = cost if self.assumptions.booked == "claims" else cells[0].ffill(axis=1).iloc[:, -1]
+            booked = self.booked(cover) if self.assumptions.booked == "claims" else cells[0].ffill(axis=1).iloc[:, -1]
             cost = cost * (found.ultimates / booked).reindex(years.index).fillna(1.0)
         return (cost / years["claims"].where(years["claims"] > 0)).dropna()
 
@@ -177,14 +185,24 @@ class LoadingAnalysis(ModelAnalysis):
         amounts = self.kept(cover)["amount"]
         if amounts.max() > 0.1 * amounts.sum() and len(amounts) > 100 and not self.typed("return_period", cover):
             yield f"{cover}: one claim makes {amounts.max() / amounts.sum():.0%} of the cost. See its return period."
-        if self.typed("ultimate", cover) is not None or (found := self.developed(cover)) is None:
-            return
+        if self.typed("ultimate", cover) is None and (found := self.developed(cover)):
+            yield from self._triangle_warnings(cover, found)
+
+    def _triangle_warnings(self, cover: str, found: development.Ultimate) -> Iterator[str]:
         yield from (said_of(f"{cover} triangle", each) for each in found.warnings)
         if cells := self.exclusions(cover):
             yield f"{cover}: link ratios left out: {listed(f'{origin} at step {step}' for origin, step in cells)}."
-        if self.assumptions.booked == "diagonal" and "incurred" not in self.table("triangles"):
+        on_claims = self.assumptions.booked == "claims"
+        if not on_claims and "incurred" not in self.table("triangles"):
             yield Serious(f"{cover}: ultimate over paid, applied to incurred claims, counts the reserves twice.")
         elif not _LIKELY_ULTIMATE[0] < found.factor < _LIKELY_ULTIMATE[1]:
             yield Serious(
                 f"{cover}: the ultimate factor is {found.factor:.2f}. Does the triangle hold the same claims?"
             )
+        elif on_claims and abs(gap := development.settled_gap(found, self.booked(cover))) > MATERIAL:
+            text = (
+                f"{cover}: in years that have finished developing, the triangle differs from the capped claims by "
+                f"{gap:+.0%}, and the price follows. If it has another threshold or scope, type the "
+                "ultimate factor."
+            )
+            yield Serious(text) if abs(gap) > _SERIOUS_GAP else text

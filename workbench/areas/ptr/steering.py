@@ -30,7 +30,7 @@ class SteeringAnalysis(PricingAnalysis):
         lines, typed = self.lines()[0], dict(self.assumptions.bands)
         found = screen(lines.drop(columns=[*_FIRST, *_NO_SEGMENTS], errors="ignore").select_dtypes(exclude="datetime"))
         # A column that is too lopsided to rate on can still be watched.
-        watchable = (found["levels"] <= _MOST_LEVELS) & ~found["reason"].isin(["A premium", "An expense"])
+        watchable = (found["levels"] <= _MOST_LEVELS) & (found["reason"] != "An expense")
         is_scale = found.index == "bonus_malus"
         columns = {name: encode(lines, name, limit=None).categorical() for name in _FIRST if name in lines}
         for name in found.index[(found["levels"] > 1) & (found["usable"] | watchable | is_scale)]:

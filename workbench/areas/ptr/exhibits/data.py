@@ -72,7 +72,6 @@ def shares(analysis: PtrAnalysis) -> go.Figure:
 
 def screening(analysis: PtrAnalysis) -> Table:
     found = analysis.screened()
-    found = found[found["reason"] != "A premium"]
     used = found.index.isin(analysis.candidates())
     verdict = np.char.add(
         np.where(used, "Candidate", "Set aside"), np.where(used != found["usable"], " (override)", "")
