@@ -106,6 +106,7 @@ _SAMPLES = {
             "ratio": world.MASS_ACCIDENT_RATIO,
             "share": 0.1,
         },
+        file_label="synthetic, not EM-DAT",
     ),
     "french": SampleSpec(
         "One cedant (synthetic)",
@@ -118,6 +119,7 @@ _SAMPLES = {
             "source": "strickler",
             "layers": [LayerTerms(4e6, 1e6, reinstatements=(1.0, 1.0))],
         },
+        file_label="synthetic",
     ),
 }
 
