@@ -25,13 +25,16 @@ _LICENCE = (
 def render(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
     of_history = {_history: "History", _frequencies: "Frequencies", _tail: "Fitted tail"}
-    views = {_overview: "Return periods", **(of_history if analysis.event_source() == "history" else {})}
+    views = {_overview: "Return periods", **of_history}
     views |= {_scenarios: "Event scenarios", _catalogue: "Catalogue", _files: "Files"}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.control(page, "source", width=190)
         view = controls.view_choice(page, "events_view", "Show", views)
     if analysis.sample == "book":
         caption("These events are synthetic, not EM-DAT.")
+    if view in of_history and analysis.event_source() != "history":
+        caption("This view needs past events. Upload yours under Files, and choose them as the source.")
+        return
     with guard(page):
         view(page)
 

@@ -18,9 +18,11 @@ def visit_everything(app):
             yield app.said("error")
 
 
-def test_the_page_opens_priced():
+def test_the_page_opens_priced_and_shows_changes_from_a_pin():
     app = App("catlife")
     assert len(app.charts) == 2 and "Pure premium" in app.figures and not app.said("error")
+    app.click("pin").set("text_input", "min_victims", "4")
+    assert app.at.metric[0].delta.startswith("-")
 
 
 def test_a_portfolio_alone_is_priced_on_strickler_and_says_so():

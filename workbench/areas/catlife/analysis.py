@@ -43,7 +43,7 @@ class CatLifeAnalysis(BookStages):
     @stage
     def headline(self) -> Headline:
         layers, money = self.price().layers, self.money
-        total, benchmark = layers.sum(), self.strickler()
+        total, benchmark = layers.sum().to_dict(), self.strickler()
         on_line, reached = total["pure_premium"] / total["limit"], layers["attachment_rate"] >= REMOTE
         figures = [
             Figure(
@@ -78,7 +78,7 @@ class CatLifeAnalysis(BookStages):
                 Figure(
                     "ratio_to_strickler",
                     "Ratio to Strickler",
-                    total["expected_loss_unlimited"] / benchmark.sum(),
+                    total["expected_loss_unlimited"] / float(benchmark.sum()),
                     DECIMAL,
                     text,
                     "neutral",
@@ -102,7 +102,7 @@ class CatLifeAnalysis(BookStages):
 
     def briefing(self) -> Headline:
         layers, premium = self.price().layers, self._loaded_premium("Premium")
-        on_line = premium.value / layers["limit"].sum()
+        on_line = premium.value / float(layers["limit"].sum())
         first = float(return_periods(layers["attachment_rate"]).min())
         whole = float(return_periods(layers["exhaustion_rate"]).max())
         figures = [
@@ -226,7 +226,7 @@ class CatLifeAnalysis(BookStages):
 
     def _loaded_premium(self, label: str) -> Figure:
         text = "For all layers at 100%, with the loading for risk and before expenses (prime chargée)."
-        return Figure("loaded_premium", label, self.price().layers["loaded_premium"].sum(), self.money, text)
+        return Figure("loaded_premium", label, float(self.price().layers["loaded_premium"].sum()), self.money, text)
 
     @stage
     def _main_driver(self) -> str:

@@ -33,7 +33,7 @@ class TreatyChoices(Assumptions):
             "Population",
             "Of the country, in persons. Lives over population give the market share (population).",
             minimum=2,
-            maximum=2e10,
+            maximum=9e9,
             material=True,
             dated=True,
             of_data=True,
