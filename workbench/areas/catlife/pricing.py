@@ -12,6 +12,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.catlife.book_table import folded_names
+from engine.catlife.events import read_catalogue
 from engine.catlife.experience import ConcentrationFit, fit_concentration
 from engine.catlife.inputs import canonical
 from engine.catlife.model import OPTIONS_OF, Model
@@ -26,6 +27,7 @@ from engine.losses import Layer
 from engine.progress import Progress
 from engine.prose import listed, quoted
 from engine.tables.headers import fold
+from sample_data.catlife import generate
 from workbench.areas.catlife.assumptions import METHODS
 from workbench.areas.catlife.assumptions.treaty import MOST_MINIMUM
 from workbench.areas.catlife.events import EventStages
@@ -187,6 +189,13 @@ class PricingStages(EventStages, ABC):
         terms = self._reporting(list(without), "Pricing without each term")
         saved = {term: self._premiums(**without[term]) - self._premiums() for term in terms}
         return pd.DataFrame.from_dict(saved, orient="index", columns=list(range(len(chosen.layers))))
+
+    @stage
+    def true_losses(self) -> Floats:
+        """For the sample: by layer, with the laws behind its history in that history's place."""
+        events = self.losses().events
+        parts = [generate().truth["catalogue"], events[events["source"].isin(["strickler", "scenario"])]]
+        return event_losses(read_catalogue(pd.concat(parts, ignore_index=True)), self.treaty(), self.model()).expected
 
     @stage
     def event_cost(self, model: Model, deaths: int) -> pd.Series:

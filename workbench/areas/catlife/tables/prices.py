@@ -4,10 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.catlife import drivers
-from engine.catlife.events import read_catalogue
-from engine.catlife.pricing import event_losses
 from engine.catlife.studies import EXACT, gaps
-from sample_data.catlife import generate
 from workbench.areas.catlife.analysis import YEARS, CatLifeAnalysis, rate_format, return_periods
 from workbench.exhibits import Table, with_total
 from workbench.formats import COUNT, DECIMAL, PERCENT, Format
@@ -118,13 +115,8 @@ def slip_values(analysis: CatLifeAnalysis, saved: pd.DataFrame) -> Table:
 
 def against_truth(analysis: CatLifeAnalysis) -> Table:
     """For the sample, whose events were drawn from known laws."""
-    estimated = analysis.losses()
-    known = estimated.events[estimated.events["source"].isin(["strickler", "scenario"])]
-    truth = generate().truth["catalogue"]
-    true = event_losses(
-        read_catalogue(pd.concat([truth, known], ignore_index=True)), analysis.treaty(), analysis.model()
-    )
-    frame = with_total(analysis.by_layer({"From the history": estimated.expected, "From the true laws": true.expected}))
+    columns = {"From the history": analysis.losses().expected, "From the true laws": analysis.true_losses()}
+    frame = with_total(analysis.by_layer(columns))
     frame["Gap"] = frame.iloc[:, 0] / frame.iloc[:, 1].replace(0, np.nan) - 1
     note = (
         "Expected loss before annual terms, with the same small accidents and scenarios. The gap is the luck of "
