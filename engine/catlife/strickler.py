@@ -23,7 +23,8 @@ TAILS = ("lump", "drop")
 MOST_DEATHS = 1_000_000
 _LOG_100 = math.log(100)
 _SIZES_SUMMED = 50_000
-_SIZES_AT_ONCE = 500
+_SIZES_AT_ONCE = 128
+_UNDERFLOWING = 1e-200
 
 
 @dataclass(frozen=True)
@@ -161,11 +162,18 @@ def insured_rates(
             site = check_number(max_concentration, "max_concentration", minimum=1, label="The largest site")
             most = min(most, int(site))
         return folded(np.append(0.0, share * rates), most)
-    insured = np.zeros(min(most, len(rates)) + 1)
-    for start in range(0, len(rates), _SIZES_AT_ONCE):
+    return _thinned(np.append(0.0, rates), share, most)
+
+
+def _thinned(rates: Floats, share: float, most: int) -> Floats:
+    """The sum over y of rates[y] Binomial(y, share), up to `most`, by Horner's rule on a few sizes at a time."""
+    laws = beta_binomial(np.arange(_SIZES_AT_ONCE + 1), share, np.inf, _SIZES_AT_ONCE)
+    insured = np.zeros(1)
+    for start in reversed(range(0, len(rates), _SIZES_AT_ONCE)):
         batch = rates[start : start + _SIZES_AT_ONCE]
-        laws = beta_binomial(start + 1 + np.arange(len(batch)), share, np.inf, most)
-        insured[: laws.shape[1]] += batch @ laws
+        insured = np.convolve(insured, laws[-1])
+        insured[: laws.shape[1]] += batch @ laws[: len(batch)]
+        insured = folded(insured * (insured > _UNDERFLOWING), most)
     return insured
 
 

@@ -3,6 +3,7 @@ from tests.pages.app import App
 from workbench.areas.catlife.tables.prices import STUDIES
 
 VIEWS = {
+    "Portfolio": "portfolio_view",
     "Events": "events_view",
     "One event": "event_view",
     "Price": "price_view",

@@ -19,6 +19,7 @@ from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
 from workbench.areas.catlife.assumptions import CatLifeAssumptions
 from workbench.areas.catlife.assumptions.events import Source
+from workbench.areas.catlife.terms import Scenario
 from workbench.formats import COUNT
 from workbench.study.analysis import Analysis
 from workbench.study.sources import READ_OPTIONS
@@ -82,6 +83,7 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
         )
         return EmdatHistory(history[~slow], dropped, None, tuple(warnings))
 
+    @stage
     def window(self) -> tuple[int, int, int]:
         """The first and last years of the history that is used, and the pricing year."""
         past, chosen = self.past(), self.assumptions
@@ -125,8 +127,12 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
             rows = pd.concat([rows, scenarios], ignore_index=True)
         return Events(Catalogue(_typed(rows)), tuple(warnings))
 
-    @stage
     def built(self, country: str | None, population: float) -> BuiltCatalogue:
+        """With a table of populations, a new population in the sidebar does not build it again."""
+        return self._built(country, None if self.has("populations") else population)
+
+    @stage
+    def _built(self, country: str | None, population: float | None) -> BuiltCatalogue:
         chosen, history = self.assumptions, self.past().history
         first, last, pricing = self.window()
         if history.empty:
@@ -210,7 +216,7 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
                 )
             ]
         pricing = self.window()[2]
-        given = population_table(self.table("populations"), np.array([pricing])).loc[country].iloc[0]
+        given = self._populations_in(pricing)[country]
         if abs(given / population - 1) <= _POPULATIONS_AGREE:
             return []
         return [
@@ -219,6 +225,10 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
                 f"populations gives {COUNT(given)} for {pricing}. Make them agree."
             )
         ]
+
+    @stage
+    def _populations_in(self, year: int) -> pd.Series:
+        return population_table(self.table("populations"), np.array([year]))[year]
 
     def _on_strickler(self) -> str:
         text = (
@@ -237,10 +247,12 @@ class EventStages(Analysis[CatLifeAssumptions], ABC):
                 f"The scenario {quoted(too_large[0])} has more victims than the population. Correct it in the "
                 "Events tab."
             )
-        if not own:
-            return None
+        return self._scenario_rows(tuple(own), country) if own else None
+
+    @stage
+    def _scenario_rows(self, scenarios: tuple[Scenario, ...], country: str | None) -> pd.DataFrame:
         rows = pd.DataFrame(
-            [(each.name, 1 / each.period, each.deaths, each.disabled) for each in own],
+            [(each.name, 1 / each.period, each.deaths, each.disabled) for each in scenarios],
             columns=["name", "rate", "deaths", "disabled"],
         )
         rows = rows.assign(event_id="Scenario: " + rows["name"], peril="Scenario", source="scenario", country=country)

@@ -73,7 +73,7 @@ class OneEvent:
         marks = [rule(x=self.share, label="Market share", colour=INK)]
         traces = [line(density.index, density, mode="lines" if len(density) > 5 else "lines+markers")]
         x = percent_axis(
-            "Insured share of the victims", range=np.array([-0.08, 1.02]) * max(density.index[-1], self.share)
+            "Insured share of the victims", range=np.array([-0.13, 1.02]) * max(density.index[-1], self.share)
         )
         return chart("A small d pushes the insured share to its ends", traces, x, log_axis("Density"), shapes=marks)
 
