@@ -1,6 +1,6 @@
 """Whether a model holds: on rows that it has not seen, year after year, and across the factors that it leaves out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from engine.arrays import Floats, divide
+from engine.prose import listed, quoted
 from engine.ptr.tariff import CONTROL
 from engine.stats.glm.cells import Model
 from engine.stats.glm.fitting import GlmFit, fit_model
@@ -17,6 +18,7 @@ from engine.stats.glm.rating import BASE, rate
 
 WIDE_SPREAD, UNSTABLE = 3, 0.01
 _MOST_CROSSED_LEVELS = 80
+_THIN_ERROR = 0.3  # on the log scale
 
 
 def predictions(fit: GlmFit, table: pd.DataFrame) -> pd.DataFrame:
@@ -51,6 +53,17 @@ def spreads(rating: pd.DataFrame) -> pd.DataFrame:
     factors = rating[rating["factor"] != BASE].groupby("factor", sort=False)["relativity"]
     found = factors.agg(["min", "max", "median", "std"])
     return found.assign(range=found["max"] - found["min"], wide=found["max"] / found["min"] > WIDE_SPREAD)
+
+
+def thin_extremes(rating: pd.DataFrame) -> Iterator[str]:
+    """Relativities far from 1 on about ten claims or fewer. They barely move a book's total, but they ruin a quote."""
+    far = np.abs(np.log(rating["relativity"])) > np.log(WIDE_SPREAD)
+    lines = rating[far & (rating["std_error"] > _THIN_ERROR) & (rating["factor"] != BASE)]
+    if len(lines):
+        levels = (
+            f"{quoted(line.level)} of {quoted(line.factor)} (x {line.relativity:.2f})" for line in lines.itertuples()
+        )
+        yield f"Few claims stand behind the relativity of {listed(levels)}. Group or smooth such levels before quoting."
 
 
 def grouped_residuals(found: pd.DataFrame, groups: int = 500) -> pd.DataFrame:

@@ -23,7 +23,9 @@ def render(page: PtrPage) -> None:
 def policy_segments(page: PtrPage) -> list[str]:
     """A policy has several covers, so the cover is no segment of policies."""
     names = [name for name in page.analysis.segments() if name != "cover"]
-    return sorted(names, key=lambda name: name in ("underwriting_year", "product", "broker")) or ["cover"]
+    return sorted(names, key=lambda name: name in ("underwriting_year", "product", "broker", "bonus_malus")) or [
+        "cover"
+    ]
 
 
 def _segments(page: PtrPage) -> None:

@@ -219,3 +219,10 @@ def test_treatments_are_compared_with_the_observed_cost():
     found = large_losses.compared(rows, rating, {"seen": None, "spread": 1.0, "lent": large_losses.LargeLosses(200)})
     spread = np.sqrt((100**2 + 0.5 * 200**2) / 1.5)
     assert found.to_numpy().ravel() == approx([200, spread, 0, 200, 0, spread, 300, 0, 300 / np.sqrt(3)])
+
+
+def test_an_extreme_relativity_on_few_claims_is_named():
+    table = pd.DataFrame({"z": ["usual", "thin", "sure"], "exposure": [5_000, 2, 500], "count": [500, 2, 250]})
+    rating = fit_glm(table, ["z"], family="poisson", response="count", weight="exposure").rating_table
+    (warning,) = validation.thin_extremes(rating)
+    assert '"thin" of "z" (x 10.00)' in warning and "sure" not in warning

@@ -130,6 +130,7 @@ def test_unmatched_claims_are_priced_in_a_warning(study):
     assert any(
         isinstance(each, Serious) and "With them, the ratio would be about 0." in each for each in analysis.warnings()
     )
+    assert "the doubts on its data could change that" in analysis.headline().verdict
     earlier = kept.revise(filters={"year": ["2018..2020"]}, reference_years=None).analyse(CACHE)
     assert not any("match no cover" in each for each in earlier.warnings())
     assert earlier.headline().verdict.startswith("Within the filter")

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from engine.errors import InputError, Serious
 from engine.prose import listed
-from engine.ptr import chain, scope
+from engine.ptr import chain, scope, validation
 from engine.ptr.columns import stray_covers
 from engine.ptr.doubts import MATERIAL, Unmatched, unmodelled_shortfalls
 from engine.ptr.tariff import PARTS
@@ -127,8 +127,10 @@ class PtrAnalysis(SteeringAnalysis):
     def _verdict(self, share: float) -> str:
         is_filtered = self.assumptions.filters and (self.origin() != "claims" or not self.has("portfolio"))
         subject = "Within the filter, the book" if is_filtered else "The book"
-        caveat = " on the claims kept, which leave out many (see below)" if self._unmatched_effect() else ""
-        sentence = f"{subject} is {self.zone(self.prices().equilibrium_ratio)}{caveat}."
+        zone = self.zone(self.prices().equilibrium_ratio)
+        sentence = f"{subject} is {zone}."
+        if self.origin() == "claims" and any(isinstance(doubt, Serious) for doubt in self.doubts()):
+            sentence = f"{subject} looks {zone}, but the doubts on its data could change that."
         if share < 0.5:
             sentence = f"Only {share:.0%} of the premium is modelled, so the ratio says little of the whole book."
         if len(ranked := self.ranked_segments()) and ranked["gap"].iloc[0] < 0:
@@ -151,8 +153,6 @@ class PtrAnalysis(SteeringAnalysis):
 
     def _unmatched_effect(self) -> str:
         """A sentence, if the claims that match no cover held would move the ratio."""
-        if self.origin() != "claims" or not any(isinstance(doubt, Unmatched) for doubt in self.doubts()):
-            return ""
         ratio = self.ratio_with_unmatched()
         is_material = ratio < (1 - MATERIAL / 2) * self.prices().equilibrium_ratio
         return f"With them, the ratio would be about {RATIO(ratio)}." if is_material else ""
@@ -162,6 +162,7 @@ class PtrAnalysis(SteeringAnalysis):
         found = [*self.inflation_warnings(), *self._bonus_malus_warnings()]
         for cover in self.covers():
             found += self.loading_warnings(cover)
+            found += [chain.said_of(cover, each) for each in validation.thin_extremes(self.rating(cover))]
             found += [
                 chain.said_of(f"{cover}, {part}", each) for part in PARTS for each in self.fit(cover, part).warnings
             ]

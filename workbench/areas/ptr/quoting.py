@@ -49,7 +49,7 @@ def build_up(
     """From the base to the PTR, and a sentence on the three strongest factors."""
     levels = relativities.cumprod().sum(axis=1)
     moves = (levels / levels.shift()).dropna()
-    strongest = list(np.log(moves[moves != 1]).abs().nlargest(3).index)
+    strongest = list(np.log(moves[(moves - 1).abs() >= 0.005]).abs().nlargest(3).index)
     steps = [(words(name), levels.diff()[name]) for name in strongest]
     steps += [("Other factors", levels.diff().drop(strongest).sum())] * (len(strongest) < int((moves != 1).sum()))
     steps += [
@@ -58,5 +58,7 @@ def build_up(
     ]
     title, unit = "From the base risk to this prospect's PTR", analysis.money.label("A year")
     said = listed(f"{words(name)} (x {DECIMAL(moves[name])})" for name in strongest)
-    sentence = f"The factors that move this price most: {said}." if said else "This prospect is the base risk."
+    sentence = (
+        f"The factors that move this price most: {said}." if said else "This prospect is priced as the base risk."
+    )
     return waterfall(title, unit, ("Base", levels.iloc[0]), steps, "PTR", amounts([ptr])), sentence

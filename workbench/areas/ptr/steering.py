@@ -55,6 +55,8 @@ class SteeringAnalysis(PricingAnalysis):
     def ranked_segments(self) -> pd.DataFrame:
         """The modelled levels that hold 1% of the PTR, by their `gap` from what the book's own ratio would give."""
         prices, columns = self.prices(), dict(self.segment_columns().items())
+        if not self.assumptions.bonus_malus:  # it would top the list only because the price ignores it
+            columns.pop("bonus_malus", None)
         index = [(name, level) for name, column in columns.items() for level in column.cat.categories]
 
         def summed(amount: str) -> Floats:
