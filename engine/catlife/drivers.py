@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.catlife.lattice import totals
 from engine.catlife.pricing import EventLosses
 from engine.catlife.treaty import Treaty
 
@@ -22,16 +23,19 @@ def event_contributions(losses: EventLosses) -> pd.DataFrame:
     return pd.DataFrame(means * losses.events[["rate"]].to_numpy(float), losses.events.index)
 
 
+def _loss_by_size(losses: EventLosses) -> pd.DataFrame:
+    classes = np.searchsorted(list(SIZE_CLASSES.values()), losses.events["deaths"], side="right") - 1
+    found, rates = np.unique(classes), losses.events["rate"].to_numpy(float)
+    sums = np.column_stack([totals(classes, rates * layer.mean)[found] for layer in losses.layers])
+    return pd.DataFrame(sums, np.array(list(SIZE_CLASSES))[found])
+
+
 def loss_by(losses: EventLosses, feature: str) -> pd.DataFrame:
     """By "peril", by "source" or by "size"."""
-    parts = event_contributions(losses)
     if feature == "size":
-        classes = pd.cut(
-            losses.events["deaths"], [*SIZE_CLASSES.values(), np.inf], right=False, labels=list(SIZE_CLASSES)
-        )
-        return parts.groupby(classes).sum().rename(index=str)
-    totals = parts.groupby(losses.events[feature].fillna(UNSTATED)).sum()
-    return totals.iloc[np.argsort(-totals.sum(axis=1).to_numpy(), kind="stable")]
+        return _loss_by_size(losses)
+    sums = event_contributions(losses).groupby(losses.events[feature].fillna(UNSTATED)).sum()
+    return sums.iloc[np.argsort(-sums.sum(axis=1).to_numpy(), kind="stable")]
 
 
 def costliest_events(losses: EventLosses, count: int = 10) -> pd.DataFrame:
@@ -49,8 +53,8 @@ def fewest_victims(treaty: Treaty, amount: float) -> int | None:
     sums, counts = (np.concatenate([getattr(block, part) for block in treaty.blocks]) for part in ("sums", "counts"))
     order = np.argsort(-sums)
     sums, counts = sums[order], counts[order]
-    totals = np.append(0.0, np.cumsum(sums * counts))
-    band = int(np.searchsorted(totals, amount, side="right")) - 1
+    running = np.append(0.0, np.cumsum(sums * counts))
+    band = int(np.searchsorted(running, amount, side="right")) - 1
     if band == len(sums) or counts.sum() < treaty.min_victims:
         return None
-    return max(int(counts[:band].sum() + (amount - totals[band]) // sums[band] + 1), treaty.min_victims)
+    return max(int(counts[:band].sum() + (amount - running[band]) // sums[band] + 1), treaty.min_victims)

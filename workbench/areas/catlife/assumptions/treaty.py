@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from engine.checks import check_number
 from engine.errors import InputError
 from workbench.areas.catlife.terms import LayerTerms
 from workbench.study.assumptions import About, Assumptions, assumption
 
 MOST_LAYERS, MOST_MINIMUM = 20, 30
+_WORLD = 9e9
 _TOWER = (
     LayerTerms(1.5e6, 0.5e6, reinstatements=(1.0, 1.0)),
     LayerTerms(8e6, 2e6, reinstatements=(1.0,)),
@@ -33,7 +35,6 @@ class TreatyChoices(Assumptions):
             "Population",
             "Of the country, in persons. Lives over population give the market share (population).",
             minimum=2,
-            maximum=9e9,
             material=True,
             dated=True,
             of_data=True,
@@ -151,5 +152,6 @@ class TreatyChoices(Assumptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_number(self.population, "population", maximum=_WORLD, label="The population")
         if not 1 <= len(self.layers) <= MOST_LAYERS:
             raise InputError(f"A treaty has from 1 to {MOST_LAYERS} layers.", option="layers")

@@ -16,11 +16,13 @@ from workbench.areas.catlife.tables.inputs import built
 from workbench.areas.catlife.terms import brief
 from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, Spec, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import band, line, points, rule, thinned
+from workbench.study.stages import stage
 
 _BAND_EDGES = np.sort(np.outer(10.0 ** np.arange(-6, 13), [1, 2.5, 5]).ravel())
 _MOST_SERIES = 8
 
 
+@stage  # it is on the first screen, and no assumption moves it
 def profile(analysis: CatLifeAnalysis, *, amounts: bool) -> go.Figure:
     blocks, series = analysis.portfolio().blocks, defaultdict[str, Any](float)
     for block in blocks:
