@@ -9,7 +9,7 @@ from typing import ParamSpec, TypeVar
 import numpy as np
 
 from engine.errors import InputError
-from engine.prose import listed, quoted
+from engine.prose import counted, figure, listed, quoted
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -45,6 +45,37 @@ def check_number(
     limits = " and ".join(f"{words} {bound:.10g}" for bound, words, _ in bounds if bound is not None)
     wanted = ", ".join(filter(None, ["a whole number" if whole else "a number", limits]))
     raise InputError(f"{label or quoted(option)} must be {wanted}, not {quoted(value)}.", value=value, option=option)
+
+
+def check_type(value: object, kind: type, option: str, example: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{quoted(option)} must be {example}, not {quoted(value)}.", option=option)
+
+
+def check_bound(value: object, option: str, *, above: float = 0) -> float:
+    """A limit or a cap, for which infinity means none."""
+    return math.inf if isinstance(value, Real) and value == math.inf else check_number(value, option, above=above)
+
+
+def whole(value: object, option: str, minimum: int = 0, maximum: int | None = None) -> int:
+    return int(check_number(value, option, minimum=minimum, maximum=maximum, whole=True))
+
+
+def generator(seed: int | np.random.Generator) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator):
+        return seed
+    whole(seed, "seed")
+    return np.random.default_rng(int(seed))
+
+
+def check_limit(
+    size: int, most: int, noun: str, mend: str, *, plural: str | None = None, option: str | None = None
+) -> None:
+    """An upper limit, to check before any heavy work."""
+    if size > most:
+        raise InputError(
+            f"There are {counted(size, noun, plural)}, over the limit of {figure(most)}. {mend}", option=option
+        )
 
 
 def finite(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

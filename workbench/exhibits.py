@@ -3,12 +3,15 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from workbench.formats import PERCENT, Format, Money, amounts
+
+# By an engine's column name: its header, with its format unless it holds text or amounts.
+Columns: TypeAlias = dict[str, str | tuple[str, Format]]
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,14 @@ class Table:
     note: str = ""
     total: bool = False
     row_formats: Mapping[str, Format] = field(default_factory=dict)
+
+    @classmethod
+    def of_columns(cls, title: str, frame: pd.DataFrame, columns: Columns, **options: Any) -> Self:
+        """Those of `columns` that an engine's frame has, under their headers."""
+        present = {name: spec for name, spec in columns.items() if name in frame}
+        headers = {name: spec if isinstance(spec, str) else spec[0] for name, spec in present.items()}
+        formats = dict(spec for spec in present.values() if isinstance(spec, tuple))
+        return cls(title, frame[list(present)].rename(columns=headers).rename_axis(columns=None), formats, **options)
 
     @property
     def flat(self) -> pd.DataFrame:

@@ -44,6 +44,8 @@ DECIMAL = Format(2)
 RATIO = Format(3)
 FACTOR = Format(4)
 PERCENT = Format(1, percent=True)
+WHOLE_PERCENT = Format(0, percent=True)
+CHANGE = Format(1, percent=True, signed=True)
 RATE = Format(2, percent=True)
 P_VALUE = Format(3, floor=0.001)
 
@@ -63,6 +65,11 @@ def plain_number(value: float) -> str:
 
 def plain_percent(value: float) -> str:
     return f"{plain_number(100 * value)}%"
+
+
+def from_percent(percent: float) -> float:
+    """7 gives 0.07 itself, and not the float beside it."""
+    return float(f"{percent / 100:.15g}")
 
 
 @dataclass(frozen=True)

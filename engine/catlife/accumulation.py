@@ -20,17 +20,16 @@ from engine.catlife.events import Catalogue, read_catalogue
 from engine.catlife.grids import ceded
 from engine.catlife.largest_event import book_grids, curve_on, lone_curve
 from engine.catlife.lattice import distinct, totals
-from engine.catlife.limits import MOST_RETURN_PERIODS, MOST_TREATIES, MOST_YEARS, check_count, check_work
+from engine.catlife.limits import MOST_RETURN_PERIODS, MOST_TREATIES, MOST_YEARS, check_work
 from engine.catlife.model import Model
 from engine.catlife.occurrences import UNTOUCHED, TowerCost, occurrences_of
 from engine.catlife.pricing import annual_terms, check_treaty
 from engine.catlife.treaty import Treaty
-from engine.checks import check_number
+from engine.checks import check_limit, check_number
 from engine.errors import InputError, Serious
 from engine.losses import LossDistribution
-from engine.losses.inputs import figure
 from engine.progress import Progress
-from engine.prose import counted, listed
+from engine.prose import counted, figure, listed
 
 RETURN_PERIODS = (10, 20, 50, 100, 200, 250, 500, 1000)
 CAPITAL_PERIOD = 200
@@ -87,9 +86,11 @@ def accumulate_book(
     treaties = [check_treaty(each) for each in (treaties if isinstance(treaties, Iterable) else [treaties])]
     if not treaties:
         raise InputError("The book has no treaty. Give at least one.", option="treaties")
-    check_count(treaties, MOST_TREATIES, "treaties", "Accumulate each country apart", option="treaties")
+    check_limit(
+        len(treaties), MOST_TREATIES, "treaty", "Accumulate each country apart.", plural="treaties", option="treaties"
+    )
     periods = list(return_periods) if isinstance(return_periods, Iterable) else [return_periods]
-    check_count(periods, MOST_RETURN_PERIODS, "return periods", "Ask for fewer", option="return_periods")
+    check_limit(len(periods), MOST_RETURN_PERIODS, "return period", "Ask for fewer.", option="return_periods")
     for period in periods:
         check_number(period, "return_periods", above=1, label="A return period")
     n_sims = int(check_number(n_sims, "n_sims", minimum=1, maximum=MOST_YEARS, whole=True, label="Simulated years"))

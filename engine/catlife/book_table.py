@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -12,48 +11,31 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.catlife.events import countries_of
 from engine.catlife.inputs import canonical, numbers, one_spelling, refuse_rows
-from engine.catlife.limits import MOST_TREATIES, check_count
+from engine.catlife.limits import MOST_TREATIES
 from engine.catlife.portfolio import portfolio_of
 from engine.catlife.treaty import Treaty
+from engine.checks import check_limit
 from engine.errors import InputError, Serious, blaming
-from engine.losses import Layer
+from engine.losses import Layer, slip_terms
 from engine.prose import counted, listed, quoted
 from engine.tables.cells import cell_text
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
 
 _MOST_REINSTATEMENTS, _HIGHEST_RATE = 100, 5
-_UNLIMITED = {"", "unlimited", "illimite", "illimitees", "illimitee", "inf"}
-_NONE = {"none", "aucune", "no", "non", "nil", "neant", "sans"}
-_TERM = re.compile(r"(?:(\d+)\s*(?:@|at|à|x)\s*)?(\d+(?:[.,]\d+)?)\s*%|(\d+)\s*(?:free|gratuites?)", re.I)
+_BARE_RATE = re.compile(r"(^|[+;]|,\s)\s*(?=\d+([.,]\d+)?\s*%)")
 
 
 def read_reinstatements(cell: object) -> tuple[float, ...] | None:
-    """A blank is unlimited and free, `2` is two at 100%, and `1 at 100% + 1 at 50%` says it all."""
-    text = "" if pd.isna(cell) else cell_text(cell).strip()
-    if fold(text) in _NONE or text in ("-", "–", "—"):
+    """As a slip words them. Also, a dash is none, a bare `2` is two at 100%, and a bare `50%` is one at that rate."""
+    text = cell_text(cell).strip()
+    if text in ("-", "–", "—"):
         return ()
-    if fold(text) in _UNLIMITED:
-        return None
     if re.fullmatch(r"0[.,]\d+", text):  # a file's "50%" arrives as a number
         return (float(text.replace(",", ".")),)
-    rates: list[float] = []
-    for part in re.split(r"[+;]|,\s", f"{text} at 100%" if text.isdecimal() else text):
-        term = _TERM.fullmatch(part.strip())
-        count = int(term[1] or term[3] or 1) if term else 0
-        if term is None or count >= _MOST_REINSTATEMENTS:
-            raise InputError(
-                f'{quoted(text)} does not say what the reinstatements are. Type "2 at 100%", "1 free + 1 at 50%", '
-                '"none" or "unlimited".'
-            )
-        rates += [float((term[2] or "0").replace(",", ".")) / 100] * count
-    return tuple(rates)
-
-
-def reinstatement_words(rates: Sequence[float] | None) -> str:
-    if rates is None:
-        return "unlimited"
-    return " + ".join(f"{len(list(run))} at {100 * rate:.10g}%" for rate, run in groupby(rates)) or "none"
+    return slip_terms.read_reinstatements(
+        f"{text} at 100%" if text.isdecimal() else _BARE_RATE.sub(r"\g<0>1 at ", text)
+    )
 
 
 def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: str = "portfolios") -> list[Treaty]:
@@ -74,7 +56,7 @@ def read_treaties(treaties: pd.DataFrame, portfolios: pd.DataFrame, *, table: st
             differing = rows[column].notna() & (rows[column] != rows.groupby("name")[column].transform("first"))
             refuse_rows(rows, differing, column, "The layers of one cedant disagree", "Give them one value")
         found = rows.groupby("name", sort=False)
-        check_count(found, MOST_TREATIES, "treaties", "Accumulate each country apart")
+        check_limit(len(found), MOST_TREATIES, "treaty", "Accumulate each country apart.", plural="treaties")
         return [_treaty(str(name), layers, lives[cedants == fold(name)], table) for name, layers in found]
 
 
@@ -101,7 +83,7 @@ def _worded(rows: pd.DataFrame) -> pd.Series:
         refuse_rows(rows, rates > _HIGHEST_RATE, "reinstatement_rate", "The rate is over 500%", "Type 0.5 or 50%")
         texts = cells.astype(object).map(cell_text, na_action="ignore").astype("str")
         is_count = texts.str.fullmatch(r"\d+", na=False)
-        stated = texts.map(fold, na_action="ignore").isin(_NONE)
+        stated = texts.map(fold, na_action="ignore").isin(slip_terms.NO_REINSTATEMENT)
         fault = "A reinstatement rate needs a bare number of reinstatements beside it"
         refuse_rows(rows, (rates > 0) & ~is_count & ~stated, "reinstatement_rate", fault, "Give one, or clear the rate")
         return texts.mask(is_count & rates.notna(), texts + rates.map(lambda rate: f" at {100 * rate:.10g}%"))

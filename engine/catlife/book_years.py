@@ -9,7 +9,7 @@ from engine.catlife.grids import ceded
 from engine.catlife.limits import MOST_LOSSES, MOST_TREATY_YEARS
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError
-from engine.losses.inputs import figure
+from engine.prose import figure
 
 Compact = np.typing.NDArray[np.int32]
 

@@ -10,11 +10,11 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints, divide
 from engine.catlife.inputs import canonical, country_code, half_up, numbers, one_spelling, refuse_rows
 from engine.catlife.lattice import totals
-from engine.catlife.limits import MOST_EVENTS, check_count
+from engine.catlife.limits import MOST_EVENTS
 from engine.catlife.treaty import Treaty
+from engine.checks import check_limit
 from engine.errors import InputError, Serious, blaming
-from engine.losses.inputs import figure
-from engine.prose import counted, listed, quoted
+from engine.prose import counted, figure, listed, quoted
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
 
@@ -101,7 +101,7 @@ def read_catalogue(table: pd.DataFrame | Catalogue) -> Catalogue:
         return table
     events = canonical(table, "catalogue")
     with blaming(file=events.attrs.get("name"), table="catalogue"):
-        check_count(events, MOST_EVENTS, "events", "Merge those of one size, and add up their rates")
+        check_limit(len(events), MOST_EVENTS, "event", "Merge those of one size, and add up their rates.")
         if not {"rate", "return_period"} & set(events.attrs["headers"]):
             raise InputError(
                 'No column was recognised as "rate" or as "return period". Choose one.', value="rate", option="mapping"

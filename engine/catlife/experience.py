@@ -9,9 +9,9 @@ from scipy import optimize, special
 
 from engine.arrays import Floats
 from engine.catlife.inputs import canonical, numbers, refuse_rows
-from engine.catlife.limits import MOST_PAST_PAIRS, check_count
+from engine.catlife.limits import MOST_PAST_PAIRS
 from engine.catlife.victims import log_rising_ratio
-from engine.checks import check_number
+from engine.checks import check_limit, check_number
 from engine.errors import InputError, Serious, blaming
 
 # Half the 95% quantile of the chi-square law with one degree of freedom.
@@ -37,7 +37,7 @@ def fit_concentration(experience: pd.DataFrame, share: float) -> ConcentrationFi
     pairs = canonical(experience, "experience")
     n, k = numbers(pairs, "victims"), numbers(pairs, "insured_victims")
     with blaming(table="experience"):
-        check_count(pairs, MOST_PAST_PAIRS, "past events", "Keep the latest years")
+        check_limit(len(pairs), MOST_PAST_PAIRS, "past event", "Keep the latest years.")
         refuse_rows(pairs, k > n, "insured_victims", "There are more insured victims than victims", "Correct the row")
         if not k[n > 1].any():
             raise InputError("No event of several victims hit an insured person, so d cannot be estimated. Add events.")

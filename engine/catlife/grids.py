@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.catlife.portfolio import Block, mean_sum_of
 from engine.losses import Layer
-from engine.losses.inputs import figure
+from engine.prose import figure
 
 _MOST_EXACT_CELLS = 4096
 _FEWEST_CELLS, _MOST_CELLS = 1024, 16384

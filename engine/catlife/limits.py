@@ -1,9 +1,6 @@
 """Upper limits, which are checked before any long work starts."""
 
-from collections.abc import Sized
-
 from engine.errors import InputError
-from engine.losses.inputs import figure
 
 MOST_BLOCKS = 2_000
 MOST_LAYERS = 50
@@ -16,13 +13,6 @@ MOST_RETURN_PERIODS = 1_000
 MOST_PAST_PAIRS = 10_000
 # In the units of `event_cost.work_of`: some five minutes.
 MOST_WORK = 10**10
-
-
-def check_count(items: Sized, most: int, nouns: str, mend: str, *, option: str | None = None) -> None:
-    if len(items) > most:
-        raise InputError(
-            f"There are {figure(len(items))} {nouns}, and the limit is {figure(most)}. {mend}.", option=option
-        )
 
 
 def check_work(work: float) -> None:

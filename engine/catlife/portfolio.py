@@ -13,7 +13,8 @@ from engine.arrays import Floats, Ints, divide
 from engine.catlife import misreadings
 from engine.catlife.inputs import canonical, labels, numbers, one_spelling, refuse_rows, says_infinite
 from engine.catlife.lattice import totals
-from engine.catlife.limits import MOST_BLOCKS, check_count
+from engine.catlife.limits import MOST_BLOCKS
+from engine.checks import check_limit
 from engine.errors import InputError, Serious, blaming
 from engine.prose import counted, listed, quoted
 from engine.tables.headers import fold
@@ -32,7 +33,7 @@ _COVERS: dict[str, tuple[str, ...]] = {
 }
 COVERS = tuple(_COVERS)
 _SHARED = {"policy_type": "policy type", "max_concentration": "largest site", "d": "d", "theta": "theta"}
-_MERGE_SCHEMES = "Give schemes with a like largest site one segment"
+_MERGE_SCHEMES = "Each segment and cover makes one: give schemes with a like largest site one segment."
 _MOST_SUBDIVISIONS = 5
 _ROWS_OF_A_PROFILE = 200
 _OPEN_TOP = {fold(words) for words in ("et plus", "ou plus", "plus", "and over", "and above", "or more")}
@@ -143,7 +144,7 @@ def portfolio_of(rows: pd.DataFrame, table: str) -> Portfolio:
         types = np.array([name.capitalize() for name in _POLICY_TYPES])[terms["policy_type"]]
         segments = one_spelling(rows["segment"].reset_index(drop=True).fillna(pd.Series(types)))
         found = terms.groupby([segments.rename("segment"), "cover"], sort=False).indices
-        check_count(found, MOST_BLOCKS, "blocks, one for each segment and cover", _MERGE_SCHEMES)
+        check_limit(len(found), MOST_BLOCKS, "block", _MERGE_SCHEMES)
         blocks = tuple(
             _block(rows, terms, str(segment), held, lives, sums)
             for (segment, _), positions in sorted(found.items(), key=lambda item: item[1][0])

@@ -14,8 +14,8 @@ from engine.catlife.pricing import event_losses
 from engine.catlife.strickler import Accidents, Benchmark
 from engine.catlife.treaty import Treaty
 from engine.errors import InputError
-from engine.losses.inputs import figure
 from engine.progress import Progress
+from engine.prose import figure
 
 EXACT, QUANTILE, PANJER, STRICKLER = "Exact", "Quantile", "Panjer", "Strickler"
 # A case, a method, and what gives its expected loss by layer. The first method of each case is the exact one.

@@ -15,8 +15,8 @@ from engine.catlife.victims import MOST_VICTIMS
 from engine.checks import check_number
 from engine.errors import InputError, Serious
 from engine.losses import GeneralizedPareto
-from engine.losses.inputs import as_amounts, figure
-from engine.prose import counted
+from engine.losses.inputs import as_amounts
+from engine.prose import counted, figure
 
 FEWEST_EVENTS, _FEW_EVENTS = 10, 30
 _SHAPES = (-0.5, 5.0)

@@ -14,13 +14,12 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.catlife.grids import ceded, top_of
 from engine.catlife.inputs import country_code
-from engine.catlife.limits import MOST_LAYERS, check_count
+from engine.catlife.limits import MOST_LAYERS
 from engine.catlife.portfolio import Block, Portfolio, mean_sum_of, read_portfolio
-from engine.checks import check_number
+from engine.checks import check_limit, check_number
 from engine.errors import InputError, Serious
 from engine.losses import Layer
-from engine.losses.inputs import figure
-from engine.prose import quoted
+from engine.prose import figure, quoted
 
 MOST_MIN_VICTIMS = 100
 _MANY_LIVES = 100
@@ -120,7 +119,7 @@ def _checked_layers(given: object) -> tuple[Layer, ...]:
     layers = tuple(given) if isinstance(given, Iterable) else (given,)
     if not layers or not all(isinstance(layer, Layer) for layer in layers):
         raise InputError("A treaty needs at least one layer, with its limit and its retention.", option="layers")
-    check_count(layers, MOST_LAYERS, "layers", "Split the treaty", option="layers")
+    check_limit(len(layers), MOST_LAYERS, "layer", "Split the treaty.", option="layers")
     if any(math.isinf(layer.limit) for layer in layers):
         raise InputError("A layer of a per-event cover cannot be unlimited. Give it a limit.", option="layers")
     return layers

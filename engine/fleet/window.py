@@ -18,7 +18,7 @@ from engine.fleet.ids import locate, loosely
 from engine.fleet.rows import Labels
 from engine.fleet.rules import ReviewRules
 from engine.fleet.schemas import HEADS
-from engine.prose import counted, listed, quoted
+from engine.prose import counted, figure, listed, quoted
 from engine.tables.cells import cell_text
 
 _WILD_RATE_CHANGE = 5
@@ -245,7 +245,7 @@ def _matched(
 def _report_unmatched(book: Book, lost: Claims, drop: bool, warnings: list[str]) -> None:
     named = pd.DataFrame({"id": lost.source["contract_id"].iloc[lost.row].astype("str").to_numpy(), "year": lost.year})
     cases = named.drop_duplicates().sort_values(["id", "year"]).itertuples(index=False)
-    total = f"{lost.recorded().sum():,.0f}".replace(",", " ")
+    total = figure(round(lost.recorded().sum()))
     what = (
         f"{counted(len(named), 'claim')}, costing {total}, whose contract is absent from the contracts table or "
         f"earned nothing in that year: {listed((f'{quoted(name)} in {when}' for name, when in cases), 4)}"

@@ -1,7 +1,6 @@
 """Checks on the arrays and parameters that the loss models take."""
 
 import math
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Bools, Floats
 from engine.checks import check_number
 from engine.errors import InputError
-from engine.prose import counted, quoted
+from engine.prose import counted, figure, quoted
 
 # A float for a number, and an array for an array.
 Values = Any
@@ -19,11 +18,6 @@ Values = Any
 def plain(values: ArrayLike) -> Values:
     array = np.asarray(values)
     return array.item() if array.ndim == 0 else array
-
-
-def figure(value: float) -> str:
-    """An amount as it reads in a sentence."""
-    return f"{value:,.0f}".replace(",", " ") if 1e4 <= abs(value) < 1e18 else f"{value:.6g}"
 
 
 def as_numbers(values: ArrayLike, option: str, *, minimum: float = -math.inf, maximum: float = math.inf) -> Floats:
@@ -84,27 +78,6 @@ def check_enough(found: int, needed: int, purpose: str, *, above: float | None =
     )
 
 
-def check_type(value: object, kind: type, option: str, example: str) -> None:
-    if not isinstance(value, kind):
-        raise InputError(f"{quoted(option)} must be {example}, not {quoted(value)}.", option=option)
-
-
-def check_bound(value: object, option: str, *, above: float = 0) -> float:
-    """A limit or a cap, for which infinity means none."""
-    return math.inf if isinstance(value, Real) and value == math.inf else check_number(value, option, above=above)
-
-
 def settle(frozen: object, name: str, **bounds: Any) -> None:
     """Check a numeric field of a frozen dataclass, and store it as a plain float."""
     object.__setattr__(frozen, name, check_number(getattr(frozen, name), name, **bounds))
-
-
-def whole(value: object, option: str, minimum: int = 0, maximum: int | None = None) -> int:
-    return int(check_number(value, option, minimum=minimum, maximum=maximum, whole=True))
-
-
-def generator(seed: int | np.random.Generator) -> np.random.Generator:
-    if isinstance(seed, np.random.Generator):
-        return seed
-    whole(seed, "seed")
-    return np.random.default_rng(int(seed))

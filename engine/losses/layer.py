@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.checks import check_number
+from engine.checks import check_bound, check_number
 from engine.errors import InputError
-from engine.losses.inputs import Values, as_amounts, as_numbers, check_bound, plain, settle
+from engine.losses.inputs import Values, as_amounts, as_numbers, plain, settle
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints, divide
-from engine.checks import check_choice, check_number
+from engine.checks import check_choice, check_limit, check_number
 from engine.errors import InputError, Serious, blaming
 from engine.prose import listed, quoted
 from engine.tables.headers import fold
 from engine.xl.intake.listing import Listing
 from engine.xl.intake.schemas import canonical, read_years
-from engine.xl.limits import MAX_ANNUITIES, MAX_LIFE, check_limit
+from engine.xl.limits import MAX_ANNUITIES, MAX_LIFE
 
 COMMUTATION_RATE = 0.015
 _TIMINGS = {

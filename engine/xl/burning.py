@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools, Floats, divide
-from engine.checks import check_choice
+from engine.checks import check_bound, check_choice, check_type
 from engine.errors import InputError, Serious
 from engine.losses import Layer
-from engine.losses.inputs import check_bound, check_type, figure
-from engine.prose import counted, listed
+from engine.prose import counted, figure, listed
 from engine.xl.clause import IndexClause, Stability, stability
 from engine.xl.experience import Experience, check_experience
 

@@ -12,8 +12,7 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints
 from engine.checks import check_number
 from engine.errors import InputError, Serious, blaming
-from engine.losses.inputs import figure
-from engine.prose import counted, listed
+from engine.prose import counted, figure, listed
 from engine.xl.development import Development
 from engine.xl.indexation import Inflation, levels
 from engine.xl.intake.exposure import check_positive

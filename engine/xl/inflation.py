@@ -11,10 +11,9 @@ from scipy import special
 from scipy.optimize import brentq
 
 from engine.arrays import Floats, Ints
-from engine.checks import check_choice, check_number
+from engine.checks import check_choice, check_number, generator
 from engine.errors import InputError, Serious, blaming
-from engine.losses.inputs import figure, generator
-from engine.prose import counted, listed
+from engine.prose import counted, figure, listed
 from engine.xl.development import LEAST_CLAIMS, Shift, log_level, quantile_shift
 from engine.xl.history import checked_years
 from engine.xl.intake.exposure import by_year, check_positive

@@ -1,7 +1,6 @@
 """The largest inputs that are priced. Beyond these, a refusal comes before any heavy work."""
 
-from engine.errors import InputError
-from engine.prose import counted
+from engine.checks import check_limit
 
 MAX_CLAIMS = 200_000
 MAX_CELLS = 5_000_000  # claims times years of history: the size of each array
@@ -13,13 +12,6 @@ MAX_PRICED_LAYERS = 1_000
 MAX_SURFACE_POINTS = 500
 MAX_REPLICATES = 100_000
 MAX_FREQUENCY = 100_000
-
-
-def check_limit(size: int, most: int, noun: str, mend: str, *, option: str | None = None) -> None:
-    if size > most:
-        raise InputError(
-            f"There are {counted(size, noun)}, over the limit of {counted(most, noun)}. {mend}", option=option
-        )
 
 
 def check_listing_size(claims: int, years: int) -> None:

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import exprel
 
 from engine.arrays import Floats
-from engine.checks import check_choice, check_number
+from engine.checks import check_bound, check_choice, check_number
 from engine.errors import InputError, Serious
 from engine.losses import (
     Capped,
@@ -24,8 +24,8 @@ from engine.losses import (
     fit_counts,
     fit_severity,
 )
-from engine.losses.inputs import check_bound, check_enough, figure
-from engine.prose import counted
+from engine.losses.inputs import check_enough
+from engine.prose import counted, figure
 from engine.xl.burning import ROUNDING
 from engine.xl.experience import Experience
 from engine.xl.limits import MAX_FREQUENCY

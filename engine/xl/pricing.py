@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.checks import check_choice, check_number
+from engine.checks import check_choice, check_limit, check_number, check_type
 from engine.errors import InputError, Serious
 from engine.losses import Discrete, Layer, LayerPrice, Severity, price_layer
-from engine.losses.inputs import check_type, figure
+from engine.prose import figure
 from engine.xl.burning import ROUNDING, BurningCost, burning_cost, check_layer, layer_name
 from engine.xl.clause import IndexClause, Stability, stability
 from engine.xl.experience import Experience, check_experience
-from engine.xl.limits import MAX_PRICED_LAYERS, check_limit
+from engine.xl.limits import MAX_PRICED_LAYERS
 from engine.xl.models import MODELS, Model, fit_model, large_claims
 
 METHODS = ("burning_cost", *MODELS)

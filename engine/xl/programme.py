@@ -1,20 +1,19 @@
 """A programme of layers: reading it, checking it, and simulating all its layers on the same claims."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.checks import check_number
+from engine.checks import check_limit, check_number
 from engine.errors import InputError, Serious, blaming
 from engine.losses import Layer, LossDistribution
-from engine.losses.inputs import figure
-from engine.prose import quoted
+from engine.losses.slip_terms import is_unlimited, read_reinstatements
+from engine.prose import figure, quoted
 from engine.tables.cells import cell_text
 from engine.tables.headers import fold
 from engine.tables.provenance import file_rows
@@ -22,16 +21,9 @@ from engine.tables.schema import convert_column
 from engine.xl.burning import ROUNDING, layer_name
 from engine.xl.clause import Stability
 from engine.xl.intake.schemas import canonical, header
-from engine.xl.limits import MAX_LAYERS, check_limit
+from engine.xl.limits import MAX_LAYERS
 from engine.xl.models import Model
 
-_UNLIMITED = re.compile(r"(illimite|unlimited|unl|ill|inf|infini|infinite|infinity)e?s?(free|gratuite?s?)?")
-_NO_REINSTATEMENT = ("0", "none", "nil", "no", "aucune", "sans", "neant")
-_REINSTATEMENT = re.compile(
-    r"[\s,;+/]*(?:and|et)?\s*(\d{1,2})\s*"
-    r"(?:(?:@|à|at|x)\s*(\d+(?:[.,]\d+)?(?=\s*%)|\d+(?:\.\d+)?)\s*(%?)|free|gratuite?s?)",
-    re.IGNORECASE,
-)
 _MOST_AS_FRACTIONS = {"share": 1.0, "quoted_rate": 0.25}
 _SIMULATED_CLAIMS = 3_000_000
 _MOST_YEARS, _LEAST_YEARS = 100_000, 2_000
@@ -105,34 +97,6 @@ def read_programme(programme: pd.DataFrame, *, in_percent: bool = False) -> tupl
 
 def check_layer_count(count: int) -> None:
     check_limit(count, MAX_LAYERS, "layer", "Price each programme in a study of its own.")
-
-
-def is_unlimited(text: str) -> bool:
-    return not fold(text) or bool(_UNLIMITED.fullmatch(fold(text)))
-
-
-def read_reinstatements(text: str) -> tuple[float, ...] | None:
-    """`1@100%, 1@50%` gives (1, 0.5). Blank is unlimited and free."""
-    if text.strip() in ("", "∞") or _UNLIMITED.fullmatch(fold(text)):
-        return None
-    if fold(text) in _NO_REINSTATEMENT:
-        return ()
-    if not fold(text) or _REINSTATEMENT.sub("", text).strip(" ."):
-        raise InputError(
-            f"The reinstatements {quoted(text)} cannot be read. Write their number and rate, as in 1@100%, 1@50%; "
-            'or "none"; or leave them blank if they are unlimited and free.'
-        )
-    rates: list[float] = []
-    for count, rate, percent in _REINSTATEMENT.findall(text):
-        number = float(rate.replace(",", ".") or 0)
-        rates += [number / 100 if percent or number > 3 else number] * int(count)
-    return tuple(rates)
-
-
-def reinstatements_text(rates: Sequence[float] | None) -> str:
-    if rates is None:
-        return ""
-    return ", ".join(f"{len(list(run))}@{100 * rate:.6g}%" for rate, run in groupby(rates)) or "none"
 
 
 def tower_warnings(layers: Sequence[Layer]) -> list[str]:

@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.checks import check_choice, check_number
+from engine.checks import check_choice, check_number, generator
 from engine.errors import InputError
 from engine.losses import Layer, Severity, fit_law, fit_severity
-from engine.losses.inputs import generator
 from engine.progress import Progress
 from engine.xl.burning import check_layer, layer_name
 from engine.xl.clause import IndexClause, Stability, stability

@@ -10,17 +10,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.checks import check_choice, check_number
+from engine.checks import check_bound, check_choice, check_limit, check_number
 from engine.errors import InputError
 from engine.losses import Layer, Severity, price_layer
-from engine.losses.inputs import as_amounts, as_numbers, check_bound
+from engine.losses.inputs import as_amounts, as_numbers
 from engine.progress import Progress
 from engine.prose import counted
 from engine.xl.burning import AVERAGES, ROUNDING, check_layer, project
 from engine.xl.clause import IndexClause, Stability, stability
 from engine.xl.experience import Experience, check_experience, restate
 from engine.xl.indexation import checked_rate
-from engine.xl.limits import MAX_SURFACE_POINTS, check_limit
+from engine.xl.limits import MAX_SURFACE_POINTS
 from engine.xl.models import Model, fit_model
 from engine.xl.pricing import METHODS
 

@@ -8,7 +8,6 @@ from engine.catlife.accumulation import CAPITAL_PERIOD, Accumulation
 from engine.catlife.exports import ord_tables
 from engine.catlife.solvency import OUTCOMES
 from engine.tables import to_csv
-from pages.catlife import editors
 from workbench.areas.catlife.analysis import CatLifeAnalysis
 from workbench.areas.catlife.charts import book as charts
 from workbench.areas.catlife.tables import book as tables
@@ -60,7 +59,7 @@ def _capital(page: Page[CatLifeAnalysis]) -> None:
         controls.control(page, "share", width=220, disabled=analysis.is_written())
         settings = st.expander("Simulations and return periods")
     with settings:
-        editors.row_of(page, "n_sims", "seed")
+        controls.row(page, "n_sims", "seed")
         controls.several(page, "return_periods", {float(period): COUNT(period) for period in _PERIODS})
     if (book := _accumulated(page)) is not None:
         show(page, tables.summary(analysis, book))
@@ -99,7 +98,7 @@ def _export(book: Accumulation, name: str, decimal: str) -> bytes:
 def _solvency(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
     table = tables.solvency(analysis)
-    editors.row_of(page, "ratio")
+    controls.row(page, "ratio")
     show(page, table)
     caught, scenarios = analysis.solvency().ratio * analysis.assumptions.population, analysis.assumptions.scenarios
     scenario = Scenario(

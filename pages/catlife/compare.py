@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.catlife import editors
 from pages.catlife.price import repriced
 from workbench.areas.catlife.analysis import CatLifeAnalysis
 from workbench.areas.catlife.charts import prices as charts
@@ -24,7 +23,7 @@ def render(page: Page[CatLifeAnalysis]) -> None:
 def _methods(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
     with st.expander("Settings of the approximations"):
-        editors.row_of(page, "method", "last", "tolerance", "aggregation_tolerance", "subdivide", "group_double_count")
+        controls.row(page, "method", "last", "tolerance", "aggregation_tolerance", "subdivide", "group_double_count")
         controls.button(
             page,
             "preset",

@@ -7,14 +7,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine.catlife.book_table import read_reinstatements, reinstatement_words
+from engine.catlife.book_table import read_reinstatements
 from engine.errors import InputError
+from engine.losses.slip_terms import reinstatement_words
 from engine.tables import Field
 from workbench.areas.catlife.analysis import CatLifeAnalysis
 from workbench.areas.catlife.terms import SCENARIO_PERIODS, Indicator, LayerTerms, Scenario
-from workbench.study.codec import hints_of
 from workbench.study.state import Study
-from workbench.ui import controls
 from workbench.ui.grid import grid
 from workbench.ui.page import Page
 
@@ -88,13 +87,6 @@ def indicators(page: Page[CatLifeAnalysis]) -> None:
         "0 to switch a peril off in one. Borrowed deaths are scaled by the two severity factors. Trends are "
         "yearly, such as -1%."
     )
-
-
-def row_of(page: Page[CatLifeAnalysis], *names: str, width: int = 190) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name in names:
-            is_switch = hints_of(page.area.assumptions)[name] is bool
-            controls.control(page, name, width="content" if is_switch else width)
 
 
 def _editor(

@@ -41,7 +41,7 @@ def render(page: Page[CatLifeAnalysis]) -> None:
 
 def _overview(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
-    editors.row_of(page, "a", "b", "max_deaths", "tail", *["size_classes"] * analysis.applies("size_classes"))
+    controls.row(page, "a", "b", "max_deaths", "tail", *["size_classes"] * analysis.applies("size_classes"))
     show(page, charts.return_periods(analysis))
     if analysis.sample == "book" and analysis.event_source() == "history" and analysis.country() == COUNTRY:
         show(page, prices.against_truth(analysis))
@@ -49,7 +49,7 @@ def _overview(page: Page[CatLifeAnalysis]) -> None:
 
 def _history(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
-    editors.row_of(page, "first_year", "last_year", "pricing_year", "threshold", "small_events", width=150)
+    controls.row(page, "first_year", "last_year", "pricing_year", "threshold", "small_events", width=150)
     past = analysis.past()
     perils = sorted({*past.history["peril"], *past.dropped["peril"], *SLOW_PERILS})
     controls.several(page, "set_aside", {peril: peril for peril in perils})
@@ -64,7 +64,7 @@ def _history(page: Page[CatLifeAnalysis]) -> None:
 
 
 def _frequencies(page: Page[CatLifeAnalysis]) -> None:
-    editors.row_of(page, "credibility")
+    controls.row(page, "credibility")
     with st.container(), guard(page):
         show(page, inputs.frequencies(page.analysis))
     st.markdown("**Indicators, by country and peril**")
@@ -73,7 +73,7 @@ def _frequencies(page: Page[CatLifeAnalysis]) -> None:
 
 def _tail(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
-    editors.row_of(page, "tail_threshold", "tail_max_deaths", "fitted_tail")
+    controls.row(page, "tail_threshold", "tail_max_deaths", "fitted_tail")
     fit = analysis.tail_fit(analysis.country(), analysis.assumptions.population)
     show_warnings(page, fit.warnings)
     side_by_side(page, [charts.tail_qq(fit), charts.tail_stability(analysis)])

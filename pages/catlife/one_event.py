@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.catlife import editors
 from workbench.areas.catlife.analysis import CatLifeAnalysis
 from workbench.areas.catlife.charts.one_event import OneEvent, d_words, likelihood
 from workbench.formats import COUNT, RATE, plain_number
@@ -64,7 +63,7 @@ def _quantiles(page: Page[CatLifeAnalysis]) -> None:
 
 def _experience(page: Page[CatLifeAnalysis]) -> None:
     analysis = page.analysis
-    editors.row_of(page, "d", "d_factor")
+    controls.row(page, "d", "d_factor")
     with st.container(), guard(page):
         if analysis.has("experience"):
             fit = analysis.experience()

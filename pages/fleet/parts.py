@@ -9,11 +9,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.errors import InputError, Serious
-from engine.tables import Field, read_numbers
+from engine.tables import Field
 from workbench.areas.fleet.analysis import FleetAnalysis
 from workbench.areas.fleet.assumptions import FleetAssumptions
 from workbench.exhibits import Exhibit
-from workbench.formats import plain_number
+from workbench.formats import from_percent, plain_number
 from workbench.study.state import Study
 from workbench.ui import controls
 from workbench.ui.display import show, show_warnings, side_by_side
@@ -85,14 +85,14 @@ def filled(cells: pd.Series, what: str) -> list[float]:
 
 
 def fractions(percents: Iterable[float]) -> list[float]:
-    return [float(f"{each / 100:.15g}") for each in percents]
+    return list(map(from_percent, percents))
 
 
 def _number_list(page: FleetPage, name: str, width: int) -> None:
     about, current = page.area.assumptions.declared()[name], getattr(page.analysis.assumptions, name)
 
     def write(study: Study, text: str) -> Study:
-        values = list(read_numbers([part for part in text.replace("\t", ";").split(";") if part.strip()]))
+        values = list(controls.number_list(text))
         if name == "size_bounds":
             return with_size_bounds(study, values)
         return revised(study, **{name: values or (None if name == "fixed_k" else [])})

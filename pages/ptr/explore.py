@@ -2,11 +2,12 @@
 
 import math
 
-from pages.ptr.widgets import PtrPage, assumption_ticks, cover_number, number_list, pick, pick_cover, row, with_entry
+from pages.ptr.widgets import PtrPage, assumption_ticks, cover_number, pick, pick_cover, row, with_entry
 from workbench.areas.ptr.exhibits import data
 from workbench.formats import COUNT, plain_number
 from workbench.study.state import Study
 from workbench.ui import controls
+from workbench.ui.controls import number_list
 from workbench.ui.display import show, side_by_side
 from workbench.ui.text import caption
 

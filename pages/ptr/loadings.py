@@ -7,23 +7,14 @@ from engine.errors import InputError
 from engine.ptr.development import link_ratios
 from engine.ptr.price import cost_of_capital
 from engine.tables import Field
-from pages.ptr.widgets import (
-    PtrPage,
-    cover_number,
-    number_list,
-    pick_cover,
-    row,
-    ticks,
-    typed_number,
-    with_cover_value,
-    with_entry,
-)
+from pages.ptr.widgets import PtrPage, cover_number, pick_cover, row, ticks, typed_number, with_cover_value, with_entry
 from workbench.areas.ptr.assumptions import TREATMENTS
 from workbench.areas.ptr.exhibits import loadings
 from workbench.exhibits import Table
 from workbench.formats import RATE, RATIO
 from workbench.study.state import Study
 from workbench.ui import controls
+from workbench.ui.controls import number_list
 from workbench.ui.display import show, show_warnings, side_by_side
 from workbench.ui.grid import grid
 from workbench.ui.refusals import guard

@@ -108,7 +108,3 @@ def typed_number(page: PtrPage, key: str, label: str, default: float, **bounds: 
     )
     value = read_numbers([text or ""], **bounds)[0]
     return default if math.isnan(value) else float(value)
-
-
-def number_list(text: str) -> tuple[float, ...]:
-    return tuple(float(each) for each in read_numbers([part for part in text.split(";") if part.strip()]))

@@ -38,12 +38,6 @@ def render(page: Page[ReservingAnalysis]) -> None:
     controls.view_choice(page, "capital_view", "Show", views)(page)
 
 
-def _controls(page: Page[ReservingAnalysis], *names: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name in names:
-            controls.control(page, name, width=300 if name == "solvency_segment" else 200)
-
-
 def _gluck(page: Page[ReservingAnalysis], simulate: Callable[[], GluckReserves]) -> GluckReserves | None:
     try:
         page.analysis.gluck_point()
@@ -57,14 +51,14 @@ def _one_year(page: Page[ReservingAnalysis]) -> None:
     analysis = page.analysis
     show(page, one_year_sentence(analysis))
     show_warnings(page, analysis.one_year().warnings)
-    _controls(page, "generator", "rereserving_method")
+    controls.row(page, "generator", "rereserving_method")
     show_with_reasons(page, capital.one_year_views(analysis, _gluck(page, analysis.gluck)))
     show(page, tables.one_year(analysis), reserves.one_year(analysis))
 
 
 def _horizons(page: Page[ReservingAnalysis]) -> None:
     analysis = page.analysis
-    _controls(page, "horizon", "generator", "rereserving_method")
+    controls.row(page, "horizon", "generator", "rereserving_method")
     years = {"Re-reserving": analysis.rereserving(analysis.assumptions.horizon)}
     if (gluck := _gluck(page, analysis.gluck_by_horizon)) and gluck.one_year:
         years["Gluck"] = gluck.one_year
@@ -74,7 +68,7 @@ def _horizons(page: Page[ReservingAnalysis]) -> None:
 def _standard_formula(page: Page[ReservingAnalysis]) -> None:
     analysis = page.analysis
     of_company = controls.view_choice(page, "volumes_of", "Of", {False: "This triangle", True: "The company's volumes"})
-    _controls(page, "regime", *([] if of_company else ["solvency_segment", "discount_rate"]))
+    controls.row(page, "regime", *([] if of_company else ["solvency_segment", "discount_rate"]))
     with suppress(InputError):  # the company's volumes need no triangle
         show_warnings(page, [Serious(capital.AFTER_REVIEW)] * ((analysis.valuation_date() or date.min) >= REVIEW_DATE))
     if of_company or analysis.assumptions.solvency_segment:
@@ -123,7 +117,7 @@ def _qis5_deviations(page: Page[ReservingAnalysis]) -> None:
 
 def _own(page: Page[ReservingAnalysis]) -> None:
     analysis = page.analysis
-    _controls(page, "regime", "solvency_segment")
+    controls.row(page, "regime", "solvency_segment")
     if analysis.assumptions.solvency_segment is None:
         st.info("Choose this triangle's Solvency II segment.")
         return

@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.tables import Field
-from pages.xl.parts import XlPage, factor_row, pair, row_of_controls
+from pages.xl.parts import XlPage, factor_row, pair
 from workbench.areas.xl.exhibits import as_if, data
 from workbench.areas.xl.exhibits.common import shift_charts
 from workbench.study.state import Study
@@ -29,12 +29,12 @@ def render(page: XlPage) -> None:
 
 def _factors(page: XlPage) -> None:
     if not page.analysis.listing().plain:
-        row_of_controls(page, "development", "count_development", "part_year", width=260)
+        controls.row(page, "development", "count_development", "part_year", width=260)
         pair(page, as_if.factors_chart, as_if.factors_table)
         _factor_rows(page)
         return
     say("A plain list has no development to estimate factors on. Only those that you type below are applied.")
-    row_of_controls(page, "development", "count_development", width=260)
+    controls.row(page, "development", "count_development", width=260)
     _factor_rows(page)
     pair(page, as_if.factors_chart, as_if.factors_table)
 

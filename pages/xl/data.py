@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.xl.parts import XlPage, pair, row_of_controls
+from pages.xl.parts import XlPage, pair
 from workbench.areas.xl import example_file
 from workbench.areas.xl.exhibits import data
 from workbench.ui import controls
@@ -19,7 +19,7 @@ _EXAMPLES = {"claims": "Development listing", "plain_list": "Plain list", "expos
 def render(page: XlPage) -> None:
     with st.container(), guard(page):
         _overview(page)
-    row_of_controls(page, "reporting_threshold", "valuation_year", "basis")
+    controls.row(page, "reporting_threshold", "valuation_year", "basis")
     st.subheader("Files", anchor=False)
     tables_panel(page)
     with st.container(horizontal=True, vertical_alignment="center"):

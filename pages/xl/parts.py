@@ -21,13 +21,6 @@ from workbench.ui.refusals import guard
 XlPage: TypeAlias = Page[XlAnalysis]
 
 
-def row_of_controls(page: XlPage, *names: str, width: int = 190) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name in names:
-            with st.container(width=width):
-                controls.control(page, name)
-
-
 def views_of_a_layer(page: XlPage, key: str, views: Sequence[str]) -> str:
     """The tab's selector of studies, beside that of the layer, which every tab shares."""
     analysis = page.analysis

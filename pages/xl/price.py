@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from engine.tables import Field
-from pages.xl.parts import XlPage, pair, row_of_controls, stacked, views_of_a_layer
+from pages.xl.parts import XlPage, pair, stacked, views_of_a_layer
 from workbench.areas.xl.assumptions import Override
 from workbench.areas.xl.exhibits import price
 from workbench.study.state import Study
+from workbench.ui import controls
 from workbench.ui.display import show
 from workbench.ui.grid import grid
 from workbench.ui.text import caption
@@ -25,7 +26,7 @@ def _methods(page: XlPage) -> None:
 
 
 def _selection(page: XlPage) -> None:
-    row_of_controls(page, "model", "uncertainty", "alpha", "frequency", "frequency_amount", width=172)
+    controls.row(page, "model", "uncertainty", "alpha", "frequency", "frequency_amount", width=172)
     stacked(page, price.selection_table)
     _overrides(page)
 
@@ -51,7 +52,7 @@ def _overrides(page: XlPage) -> None:
 
 
 def _premium(page: XlPage) -> None:
-    row_of_controls(page, "risk", "expenses", "brokerage", "profit", "discount_yield", width=150)
+    controls.row(page, "risk", "expenses", "brokerage", "profit", "discount_yield", width=150)
     show(page, price.premiums_table(page.analysis))
     pair(page, price.premium_waterfall, price.retention_curve)
     show(page, *price.quotes_tables(page.analysis))

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from engine.losses.slip_terms import reinstatement_words
 from engine.tables import Field
 from engine.xl.clause import checked_pattern
-from engine.xl.programme import read_programme, reinstatements_text
-from pages.xl.parts import XlPage, pair, row_of_controls
+from engine.xl.programme import read_programme
+from pages.xl.parts import XlPage, pair
 from workbench.areas.xl.exhibits import programme
 from workbench.formats import FACTOR, plain_number
 from workbench.study.state import Study
@@ -44,7 +45,7 @@ def _layers(page: XlPage) -> None:
             cover.retention,
             cover.aad or np.nan,
             cover.aal if cover.aal < math.inf else np.nan,
-            reinstatements_text(cover.reinstatements),
+            reinstatement_words(cover.reinstatements),
             100 * cover.share,
             np.nan if cover.quoted_rate is None else 100 * cover.quoted_rate,
         )
@@ -70,7 +71,7 @@ def _layers(page: XlPage) -> None:
 
 
 def _clause(page: XlPage) -> None:
-    row_of_controls(page, "clause_rate", "kind", "margin", "applies_to")
+    controls.row(page, "clause_rate", "kind", "margin", "applies_to")
     say(programme.clause_sentence(page.analysis))
     _pattern(page)
 
@@ -97,7 +98,7 @@ def _pattern(page: XlPage) -> None:
 
 
 def _annuities(page: XlPage) -> None:
-    row_of_controls(page, "commute", "commutation_rate", "revaluation")
+    controls.row(page, "commute", "commutation_rate", "revaluation")
     if page.analysis.has("annuities"):
         show(page, programme.annuities_sentence(page.analysis), programme.annuities(page.analysis))
     else:
@@ -105,6 +106,6 @@ def _annuities(page: XlPage) -> None:
 
 
 def _loadings(page: XlPage) -> None:
-    row_of_controls(page, "risk", "expenses", "brokerage", "profit", "discount_yield", "discount_factor", width=140)
+    controls.row(page, "risk", "expenses", "brokerage", "profit", "discount_yield", "discount_factor", width=140)
     say(f"Expected losses are multiplied by a discount factor of {FACTOR(page.analysis.loadings().discount_factor)}.")
     _pattern(page)

@@ -4,9 +4,10 @@ import pandas as pd
 
 from engine.errors import InputError
 from engine.tables import Field
-from pages.xl.parts import XlPage, factor_row, row_of_controls, views_of_a_layer
+from pages.xl.parts import XlPage, factor_row, views_of_a_layer
 from workbench.areas.xl.exhibits import risk
 from workbench.study.state import Study
+from workbench.ui import controls
 from workbench.ui.display import on_demand, show, show_warnings, side_by_side
 from workbench.ui.grid import grid
 from workbench.ui.text import caption, say
@@ -28,7 +29,7 @@ def render(page: XlPage) -> None:
 
 
 def _bootstrap_options(page: XlPage) -> None:
-    row_of_controls(page, "n_sims", "seed", "expert_weight", "fixed_count", width=210)
+    controls.row(page, "n_sims", "seed", "expert_weight", "fixed_count", width=210)
 
 
 def _as_priced(page: XlPage) -> None:
@@ -75,6 +76,6 @@ def _edit(page: XlPage) -> None:
         "Own assumptions are the cedant's: inflation as the Inflation tab estimates it, and chain-ladder factors. "
         "Market ones are typed below; until then they are those of the price."
     )
-    row_of_controls(page, "market_inflation")
+    controls.row(page, "market_inflation")
     caption("Market factors on open claims, age to age:")
     factor_row(page, "market_factors", chosen.market_factors, page.analysis.experience().history.ages)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.xl.pricing import METHODS as PRICED
-from pages.xl.parts import XlPage, pair, row_of_controls, views_of_a_layer
+from pages.xl.parts import XlPage, pair, views_of_a_layer
 from workbench.areas.xl.assumptions import METHODS
 from workbench.areas.xl.exhibits import sensitivity
 from workbench.ui import controls
@@ -38,7 +38,7 @@ def _surface(page: XlPage) -> None:
 
 
 def _indexation(page: XlPage) -> None:
-    row_of_controls(page, "surface_low_inflation", "surface_high_inflation")
+    controls.row(page, "surface_low_inflation", "surface_high_inflation")
     chosen = page.analysis.model(page.analysis.chosen_model()).method if page.analysis.models() else "mixed"
     show(page, sensitivity.indexation_curve(page.analysis, list(dict.fromkeys(["burning_cost", "mixed", chosen]))))
 

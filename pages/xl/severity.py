@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from engine.losses.inputs import figure
-from pages.xl.parts import XlPage, pair, row_of_controls
+from engine.prose import figure
+from pages.xl.parts import XlPage, pair
 from workbench.areas.xl.exhibits import severity
 from workbench.study.area import Lever
 from workbench.ui import controls
@@ -18,7 +18,7 @@ def render(page: XlPage) -> None:
     with guard(page):
         _threshold_slider(page)
     with st.expander("Fitting options and maximum loss"):
-        row_of_controls(page, "threshold", "max_loss", "working_top", "splice", "fit_method", "count_law", width=215)
+        controls.row(page, "threshold", "max_loss", "working_top", "splice", "fit_method", "count_law", width=215)
     views[view](page)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
+from engine.checks import generator, whole
 from engine.fleet import ReviewRules
 from engine.fleet.schemas import HEADS
 from engine.losses import GeneralizedPareto, Lognormal, Spliced
-from engine.losses.inputs import generator, whole
 
 __all__ = ["generate"]
 

@@ -76,6 +76,11 @@ def percent_axis(title: str = "", **options: Any) -> Spec:
     return axis(title, **{"tickformat": ".2~%", "hoverformat": ".2%"} | options)
 
 
+def log_axis(title: str, *, fine: bool = False, **options: Any) -> Spec:
+    """Ticks at the powers of ten. `fine` adds 2 and 5, for a range of only a few."""
+    return axis(f"{title}, log scale", **{"type": "log", "dtick": "D2" if fine else 1, "tickformat": ",~r"} | options)
+
+
 def label_axis(title: str = "", **options: Any) -> Spec:
     """Years and names: never grouped, and never 2021.5."""
     return axis(title, **{"type": "category", "showgrid": False} | options)
@@ -84,6 +89,10 @@ def label_axis(title: str = "", **options: Any) -> Spec:
 def inert(text: str) -> str:
     """Plotly obeys tags in titles, ticks and legends. A newline is the one way to break a line."""
     return html.escape(text, quote=False).replace("\n", "<br>")
+
+
+def colour(position: int) -> str:
+    return PALETTE[position % len(PALETTE)]
 
 
 def ramp(count: int) -> list[str]:

@@ -1,6 +1,7 @@
 """Widgets that show the study's value and write the user's edit back. They hold no state of their own."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from types import NoneType
 from typing import Any, Literal, TypeVar, get_args, get_origin
@@ -9,6 +10,7 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.tables import read_numbers
+from workbench.formats import from_percent
 from workbench.study.area import Lever
 from workbench.study.assumptions import About
 from workbench.study.codec import hints_of
@@ -35,6 +37,13 @@ def control(page: Page[Any], name: str, **options: Any) -> None:
     elif kinds <= {str, NoneType}:
         text = _value(page, name) or ""
         _bind(page, name, st.text_input, about.label, text, _setter(name), help=about.help, **options)
+
+
+def row(page: Page[Any], *names: str, width: int = 200) -> None:
+    """The controls of these assumptions, side by side."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for name in names:
+            control(page, name, width="content" if isinstance(_value(page, name), bool) else width)
 
 
 def choice(page: Page[Any], name: str, values: Sequence[Any] | None = None, **options: Any) -> None:
@@ -81,7 +90,7 @@ def number(page: Page[Any], name: str, **options: Any) -> None:
         value = read_numbers([text], minimum=low, maximum=high)[0]
         if math.isnan(value) and NoneType not in get_args(hints_of(page.area.assumptions)[name]):
             raise InputError(f"{about.label} cannot be blank. Type a number.")
-        return study.revise(**{name: None if math.isnan(value) else float(f"{value / scale:.15g}")})
+        return study.revise(**{name: None if math.isnan(value) else from_percent(value) if about.percent else value})
 
     text = about.describe(current).removesuffix("%") if isinstance(current, int | float) else ""
     label = about.label + " (%)" * about.percent
@@ -170,6 +179,11 @@ def view_choice(
         options = {"label_visibility": "collapsed", "format_func": escaped, **options}
         chosen = st.segmented_control(label, list(values), key=key, required=True, persist_state="session", **options)
     return values[str(chosen)]
+
+
+def number_list(text: str) -> tuple[float, ...]:
+    """Typed with semicolons between them, or pasted from a row of cells."""
+    return tuple(read_numbers([part for part in re.split("[;\t]", text) if part.strip()]).tolist())
 
 
 def _bind(

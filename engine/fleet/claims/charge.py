@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from scipy.optimize import brentq
 
 from engine.arrays import Floats
-from engine.checks import check_number
+from engine.checks import check_bound, check_number, check_type, generator, whole
 from engine.errors import InputError
 from engine.losses import Capped, Counts, Layer, NegativeBinomial, Poisson, Severity
 from engine.losses.annual.model import LayerClaims
 from engine.losses.annual.simulation import simulate_totals
-from engine.losses.inputs import check_bound, check_type, generator, whole
 from engine.losses.laws.derived import check_severity
 from engine.prose import counted
 

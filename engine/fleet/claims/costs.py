@@ -17,7 +17,8 @@ from engine.fleet.claims.counts import chi_square_p
 from engine.losses import GeneralizedPareto, Lognormal, Severity, SeverityFit, Spliced, fit_severity, tail_table
 from engine.losses.fitting.sample import ks_distance, positions
 from engine.losses.fitting.severity import FAMILIES
-from engine.losses.inputs import as_numbers, check_enough, figure, refuse_any
+from engine.losses.inputs import as_numbers, check_enough, refuse_any
+from engine.prose import figure
 
 Body = Literal["exponential", "gamma", "lognormal", "loggamma", "lomax"]
 LargeShare = Literal["observed", "fitted"]

@@ -17,8 +17,7 @@ from engine.fleet.claims.costs import LEAST_EXCESSES, Body, CostFit, LargeShare,
 from engine.fleet.claims.counts import CountFamily, fit_count_law
 from engine.fleet.claims.experience import Experience
 from engine.losses import Counts, Discrete, NegativeBinomial, Poisson, Severity
-from engine.losses.inputs import figure
-from engine.prose import counted
+from engine.prose import counted, figure
 
 Segmentation = Literal["type", "usage", "both"]
 SEGMENTS: dict[Segmentation, tuple[str, ...]] = {

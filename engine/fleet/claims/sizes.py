@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints, divide
-from engine.checks import check_number, finite
+from engine.checks import check_number, finite, whole
 from engine.fleet.rules import MOST_CLASSES
 from engine.fleet.window import size_class_of
-from engine.losses.inputs import as_amounts, check_enough, check_length, whole
+from engine.losses.inputs import as_amounts, check_enough, check_length
 from engine.prose import counted
 
 _NO_GAIN = 1e-12

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from engine.errors import InputError, Serious
 from engine.losses.annual.lattice import Lattice, build_lattice
 from engine.losses.annual.model import LayerClaims
-from engine.losses.inputs import figure
+from engine.prose import figure
 
 Answer = TypeVar("Answer")
 

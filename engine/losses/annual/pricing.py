@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from engine.checks import check_choice, check_number
+from engine.checks import check_choice, check_number, check_type, generator, whole
 from engine.errors import InputError, Serious
 from engine.losses.annual.distribution import ListedLosses, LossDistribution
 from engine.losses.annual.gridded import GriddedLosses
@@ -14,14 +14,13 @@ from engine.losses.annual.grids import Grids
 from engine.losses.annual.lattice import SAME
 from engine.losses.annual.model import LayerClaims
 from engine.losses.annual.simulation import simulate_totals
-from engine.losses.inputs import check_type, figure, generator, whole
 from engine.losses.laws.counts import Counts
 from engine.losses.laws.derived import check_severity
 from engine.losses.laws.discrete import Discrete
 from engine.losses.laws.severity import Severity
 from engine.losses.layer import Layer
 from engine.progress import Progress
-from engine.prose import counted
+from engine.prose import counted, figure
 
 Method = Literal["fft", "panjer", "simulation"]
 

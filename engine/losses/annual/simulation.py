@@ -5,8 +5,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.losses.annual.model import LayerClaims
-from engine.losses.inputs import figure
 from engine.progress import Progress
+from engine.prose import figure
 
 _CHUNK = 2**18
 _MOST_CLAIMS = 2e9

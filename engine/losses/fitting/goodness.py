@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from engine.arrays import Floats
-from engine.checks import check_choice
+from engine.checks import check_choice, generator, whole
 from engine.errors import InputError, Serious
 from engine.losses.fitting.sample import Sample, ks_distance, observe, positions
 from engine.losses.fitting.severity import estimate, on_cdf
-from engine.losses.inputs import check_enough, generator, whole
+from engine.losses.inputs import check_enough
 from engine.losses.laws.derived import Truncated, check_severity
 from engine.losses.laws.ground_up import Gamma, LogGamma, Lognormal, Weibull
 from engine.losses.laws.severity import Severity

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.losses.fitting.sample import Sample
-from engine.losses.inputs import figure
 from engine.losses.laws.tails import ExponentialPareto, Pareto
+from engine.prose import figure
 
 # The likelihood is unbounded below -1, and its maximum is not normal below -0.5.
 LEAST_SHAPE = -0.5

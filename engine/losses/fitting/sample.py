@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats
-from engine.checks import check_number
+from engine.checks import check_bound, check_number
 from engine.errors import InputError
-from engine.losses.inputs import as_amounts, as_numbers, check_bound, check_length, refuse_any
+from engine.losses.inputs import as_amounts, as_numbers, check_length, refuse_any
 from engine.losses.laws.severity import Severity
 
 

@@ -12,9 +12,10 @@ from engine.checks import check_choice, check_number
 from engine.errors import InputError, Serious
 from engine.losses.fitting import kernels, search
 from engine.losses.fitting.sample import Sample, observe
-from engine.losses.inputs import check_enough, figure, refuse_any
+from engine.losses.inputs import check_enough, refuse_any
 from engine.losses.laws.severity import Severity
 from engine.losses.laws.tails import Exponential, ExponentialPareto, GeneralizedPareto
+from engine.prose import figure
 
 
 class Family(NamedTuple):

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from engine.arrays import Floats, Ints
-from engine.checks import check_number
+from engine.checks import check_number, generator, whole
 from engine.errors import InputError
-from engine.losses.inputs import Values, as_numbers, generator, plain, settle, whole
+from engine.losses.inputs import Values, as_numbers, plain, settle
 
 
 def count_log_pmf(k: Floats, mean: float | Floats, size: float) -> Values:

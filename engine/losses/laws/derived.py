@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats
+from engine.checks import check_bound, check_type
 from engine.errors import InputError
-from engine.losses.inputs import Values, check_bound, check_type, figure, settle
+from engine.losses.inputs import Values, settle
 from engine.losses.laws.discrete import Discrete
 from engine.losses.laws.severity import Severity
+from engine.prose import figure
 
 
 def check_severity(law: object, option: str) -> None:

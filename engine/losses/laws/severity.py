@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.checks import check_number
+from engine.checks import check_bound, check_number, generator, whole
 from engine.errors import InputError
-from engine.losses.inputs import Values, as_numbers, check_bound, generator, plain, whole
+from engine.losses.inputs import Values, as_numbers, plain
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 # Shares of the claims above a retention. Between two of them the survival function is smooth enough for 8 nodes.

@@ -5,8 +5,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, Serious
-from engine.losses.inputs import figure
-from engine.prose import counted, listed, quoted
+from engine.prose import counted, figure, listed, quoted
 from engine.xl.intake.schemas import SCHEMAS
 
 _STALE_SHARE = 0.05

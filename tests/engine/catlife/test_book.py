@@ -9,11 +9,12 @@ from scipy import stats
 from engine import InputError, Serious
 from engine.catlife import Treaty, accumulate, price
 from engine.catlife.accumulation import scenario_losses
-from engine.catlife.book_table import read_reinstatements, read_treaties, reinstatement_words
+from engine.catlife.book_table import read_reinstatements, read_treaties
 from engine.catlife.events import read_catalogue
 from engine.catlife.exports import ord_tables
 from engine.catlife.model import Model
 from engine.losses import Layer
+from engine.losses.slip_terms import reinstatement_words
 from sample_data.catlife import generate
 from tests.engine.catlife.books import BARE_TOWER, EVENTS, TOWER, event, lives, reference, unlimited
 

@@ -10,12 +10,13 @@ from scipy import optimize, stats
 
 from engine import InputError, Serious
 from engine.losses import Layer, NegativeBinomial, Poisson, price_layer
+from engine.losses.slip_terms import read_reinstatements
 from engine.xl import IndexClause, Loadings, as_if, burning_cost, price
 from engine.xl.clause import stability
 from engine.xl.layer_triangle import layer_triangle
 from engine.xl.models import fit_model
 from engine.xl.pricing import METHODS, Cost
-from engine.xl.programme import read_programme, read_reinstatements, simulate_programme, tower_warnings
+from engine.xl.programme import read_programme, simulate_programme, tower_warnings
 from engine.xl.selection import blend, price_walk, rates_leaving_out
 from engine.xl.severity import domain_of_attraction, observed_frequency
 from sample_data.xl.cedant import LAYERS

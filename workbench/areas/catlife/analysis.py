@@ -19,11 +19,10 @@ from workbench.areas.catlife.assumptions import METHODS
 from workbench.areas.catlife.assumptions.events import SOURCES
 from workbench.areas.catlife.book import BookStages
 from workbench.exhibits import Figure, Headline, Table
-from workbench.formats import COUNT, DECIMAL, RATE, Format
+from workbench.formats import COUNT, DECIMAL, RATE, WHOLE_PERCENT, Format
 from workbench.study.stages import stage
 
 YEARS = Format(1)
-SHARE = Format(0, percent=True)
 _OF_HISTORY = {
     "first_year",
     "last_year",
@@ -235,14 +234,14 @@ class CatLifeAnalysis(BookStages):
         if not total > 0:
             return "No event of the catalogue reaches the layers."
         sizes = loss_by(losses, "size").sum(axis=1) / total
-        text = f"Events of {sizes.idxmax().lower()} deaths bring {SHARE(sizes.max())} of the expected loss"
+        text = f"Events of {sizes.idxmax().lower()} deaths bring {WHOLE_PERCENT(sizes.max())} of the expected loss"
         top = int(np.argmax([each.retention for each in self.assumptions.layers]))
         parts = event_contributions(losses)[top]
         if len(parts) > 1 and losses.layers[top].rates.sum() >= REMOTE and parts.max() > _DOMINANT_EVENT * parts.sum():
             event = losses.events.iloc[int(parts.argmax())]
             name = quoted(event["event_id"] if pd.isna(event["name"]) else event["name"])
             whose = "the top layer's" if len(losses.layers) > 1 else "it"
-            return f"{text}, and one event, {name}, brings {SHARE(parts.max() / parts.sum())} of {whose}."
+            return f"{text}, and one event, {name}, brings {WHOLE_PERCENT(parts.max() / parts.sum())} of {whose}."
         return f"{text}."
 
 

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from engine.catlife.book_table import reinstatement_words
 from engine.checks import check_number
 from engine.errors import InputError
 from engine.losses import Layer
+from engine.losses.slip_terms import reinstatement_words
 from workbench.formats import plain_number
 
 # The return period of a scenario that has none of its own, by its reach.

@@ -9,8 +9,7 @@ import pandas as pd
 
 from engine.errors import InputError, Serious
 from engine.losses import Layer
-from engine.losses.inputs import figure
-from engine.prose import listed, quoted
+from engine.prose import figure, listed, quoted
 from engine.xl.burning import layer_name
 from engine.xl.pricing import loading_warnings
 from engine.xl.programme import tower_warnings
@@ -19,12 +18,11 @@ from workbench.areas.xl.history import INDEX_TABLES
 from workbench.areas.xl.prices import on_the_page
 from workbench.areas.xl.studies import StudyAnalysis
 from workbench.exhibits import Figure, Headline, Table
-from workbench.formats import PERCENT, RATE, Format, plain_number, plain_percent
+from workbench.formats import PERCENT, RATE, WHOLE_PERCENT, Format, plain_number, plain_percent
 
 _NOTABLE_GAP = 0.15
 _WRONG_SCALE = 100
 _ESTIMATED = ("chain_ladder", "quantile")
-_WHOLE_PERCENT = Format(0, percent=True)
 # They bear on a side study only, so a report lists them once they are changed.
 _ASIDE = (
     *("years", "excluded_years", "focus", "steps", "part_year", "overrides", "alpha", "frequency", "frequency_amount"),
@@ -38,7 +36,7 @@ def _gap_text(gap: float) -> str:
         return "far cheaper" if gap < 0 else "far dearer"
     if gap >= 1:
         return f"{Format(1)(1 + gap)} times as dear"
-    return f"{_WHOLE_PERCENT(abs(gap))} {'dearer' if gap > 0 else 'cheaper'}"
+    return f"{WHOLE_PERCENT(abs(gap))} {'dearer' if gap > 0 else 'cheaper'}"
 
 
 class XlAnalysis(StudyAnalysis):
@@ -168,7 +166,7 @@ class XlAnalysis(StudyAnalysis):
             "Worst-case model risk": [self.worst_case(cover.layer) for cover in covers],
         }
         formats = dict.fromkeys(("Loss rate", "Lowest method", "Highest method"), RATE)
-        formats |= {"Rate on line": PERCENT, "Worst-case model risk": _WHOLE_PERCENT}
+        formats |= {"Rate on line": PERCENT, "Worst-case model risk": WHOLE_PERCENT}
         note = ""
         if later := (quote["commercial_premium"] * quote["reinstatement_factor"]).sum():
             note = f"Premiums are initial ones: reinstatements should bring in {self.money(later)} more a year."

@@ -5,8 +5,7 @@ import plotly.graph_objects as go
 
 from engine.catlife.accumulation import CAPITAL_PERIOD, Accumulation
 from workbench.areas.catlife.analysis import CatLifeAnalysis
-from workbench.areas.catlife.charts.common import log_axis
-from workbench.charts.theme import BLUE, INK, ORANGE, axis, chart, label_axis
+from workbench.charts.theme import BLUE, INK, ORANGE, axis, chart, label_axis, log_axis
 from workbench.charts.traces import bars, line, rule
 
 _MOST_TREATIES = 12

@@ -1,7 +1,6 @@
 """Axes and marks that several CAT life charts share."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,35 +8,22 @@ import pandas as pd
 from engine.catlife.grids import top_of
 from engine.losses import Layer
 from workbench.areas.catlife.terms import brief
-from workbench.charts.theme import PALETTE, Spec, axis
+from workbench.charts.theme import Spec, colour, log_axis
 from workbench.charts.traces import bars
-from workbench.formats import plain_number, plain_percent
+from workbench.formats import plain_percent
 
 _POWERS = 10.0 ** np.arange(-8, 13)
 _FINE = np.outer(_POWERS, [1, 2, 5]).ravel()
 
 
-def colour(position: int) -> str:
-    return PALETTE[position % len(PALETTE)]
-
-
-def log_axis(title: str, *, fine: bool = False, **options: Any) -> Spec:
-    """`fine` adds ticks at 2 and 5, for a range of a few powers of ten."""
-    ticks = _FINE if fine else _POWERS
-    return axis(
-        f"{title}, log scale",
-        **{"type": "log", "tickvals": ticks, "ticktext": list(map(plain_number, ticks))} | options,
-    )
-
-
 def chance_axis(title: str, least: float = 1e-6) -> Spec:
     ticks = list(map(plain_percent, _POWERS))
-    return log_axis(title, ticktext=ticks, hoverformat=".4%", range=[np.log10(least / 2), 0.05])
+    return log_axis(title, tickvals=_POWERS, ticktext=ticks, hoverformat=".4%", range=[np.log10(least / 2), 0.05])
 
 
 def amount_axis(title: str, low: float, high: float) -> Spec:
     ticks = list(map(brief, _FINE))
-    return log_axis(title, fine=True, ticktext=ticks, range=np.log10([low, high]), hoverformat=",.0f")
+    return log_axis(title, tickvals=_FINE, ticktext=ticks, range=np.log10([low, high]), hoverformat=",.0f")
 
 
 def layer_shades(layers: Sequence[Layer], floor: float = 0) -> list[Spec]:

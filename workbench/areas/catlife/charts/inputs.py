@@ -11,10 +11,10 @@ import plotly.graph_objects as go
 from engine.catlife.tail import TailFit
 from engine.errors import InputError
 from workbench.areas.catlife.analysis import CatLifeAnalysis
-from workbench.areas.catlife.charts.common import log_axis, stacked_bars
+from workbench.areas.catlife.charts.common import stacked_bars
 from workbench.areas.catlife.tables.inputs import built
 from workbench.areas.catlife.terms import brief
-from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, Spec, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, Spec, axis, chart, label_axis, log_axis, percent_axis
 from workbench.charts.traces import band, line, points, rule, thinned
 from workbench.study.stages import stage
 

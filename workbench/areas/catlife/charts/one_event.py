@@ -13,9 +13,9 @@ from engine.catlife.model import Model
 from engine.catlife.portfolio import Block
 from engine.prose import counted, listed
 from workbench.areas.catlife.analysis import CatLifeAnalysis
-from workbench.areas.catlife.charts.common import amount_axis, chance_axis, layer_shades, log_axis
+from workbench.areas.catlife.charts.common import amount_axis, chance_axis, layer_shades
 from workbench.charts.figures import heat_map
-from workbench.charts.theme import BLUE, GREY, INK, ORANGE, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import BLUE, GREY, INK, ORANGE, axis, chart, label_axis, log_axis, percent_axis
 from workbench.charts.traces import bars, line, rule, thinned
 from workbench.formats import COUNT, DECIMAL, RATE, amounts, plain_percent
 

@@ -8,9 +8,9 @@ from engine.catlife.drivers import loss_by
 from engine.catlife.grids import top_of
 from engine.catlife.studies import EXACT, gaps
 from workbench.areas.catlife.analysis import CatLifeAnalysis
-from workbench.areas.catlife.charts.common import amount_axis, chance_axis, colour, layer_shades, log_axis, stacked_bars
+from workbench.areas.catlife.charts.common import amount_axis, chance_axis, layer_shades, stacked_bars
 from workbench.areas.catlife.tables.inputs import SOURCE_NAMES
-from workbench.charts.theme import BLUE, HEIGHT, INK, ORANGE, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import BLUE, HEIGHT, INK, ORANGE, axis, chart, colour, label_axis, log_axis, percent_axis
 from workbench.charts.traces import bars, line, rule, thinned
 
 _FEATURES = {

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from engine.catlife.accumulation import CAPITAL_PERIOD, Accumulation, treaty_names
-from engine.catlife.book_table import reinstatement_words
 from engine.catlife.solvency import net_of, standard_formula
+from engine.losses.slip_terms import reinstatement_words
 from workbench.areas.catlife.analysis import CatLifeAnalysis, return_periods
 from workbench.exhibits import Table, with_total
 from workbench.formats import COUNT, PERCENT, Format, plain_number

@@ -8,9 +8,9 @@ from engine.catlife.grids import top_of
 from engine.catlife.history import BuiltCatalogue
 from engine.catlife.portfolio import Block
 from engine.catlife.tail import TailFit
-from workbench.areas.catlife.analysis import SHARE, YEARS, CatLifeAnalysis, return_periods
+from workbench.areas.catlife.analysis import YEARS, CatLifeAnalysis, return_periods
 from workbench.exhibits import Table, with_total
-from workbench.formats import COUNT, DECIMAL, FACTOR, RATIO, YEAR, Format, plain_number
+from workbench.formats import COUNT, DECIMAL, FACTOR, RATIO, WHOLE_PERCENT, YEAR, Format, plain_number
 
 SOURCE_NAMES = {
     "history": "Own history",
@@ -79,7 +79,7 @@ def frequencies(analysis: CatLifeAnalysis) -> Table:
         "rate": "Rate used",
     }
     frame = built(analysis).frequencies[list(headers)].rename(columns=headers).rename_axis("Peril")
-    formats = {"Own events": COUNT, "All countries' events": COUNT, "Credibility": SHARE}
+    formats = {"Own events": COUNT, "All countries' events": COUNT, "Credibility": WHOLE_PERCENT}
     note = f"Rates are events a year in {analysis.country()}, at its size in {analysis.window()[2]}."
     return Table("Frequency by peril", with_total(frame, {"Credibility": np.nan}), formats, RATIO, note, total=True)
 

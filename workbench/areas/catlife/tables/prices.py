@@ -7,9 +7,8 @@ from engine.catlife import drivers
 from engine.catlife.studies import EXACT, gaps
 from workbench.areas.catlife.analysis import YEARS, CatLifeAnalysis, rate_format, return_periods
 from workbench.exhibits import Table, with_total
-from workbench.formats import COUNT, DECIMAL, PERCENT, Format
+from workbench.formats import CHANGE, COUNT, DECIMAL, PERCENT, Format
 
-GAP = Format(1, percent=True, signed=True)
 # Each study's title, and what to look for in it.
 STUDIES = {
     "binomial_mean": (
@@ -123,7 +122,7 @@ def against_truth(analysis: CatLifeAnalysis) -> Table:
         "fifty years."
     )
     return Table(
-        analysis.money.label("The sample's estimate against its truth"), frame, {"Gap": GAP}, note=note, total=True
+        analysis.money.label("The sample's estimate against its truth"), frame, {"Gap": CHANGE}, note=note, total=True
     )
 
 
@@ -136,7 +135,7 @@ def comparison(analysis: CatLifeAnalysis, found: pd.DataFrame, *, timed: bool) -
         "Gaps are to the exact price. Strickler's is one price per policy type on the death cover, added up, on "
         "his own accidents."
     )
-    formats = {header: GAP for header in frame if header.startswith("Gap")} | {"Seconds": DECIMAL}
+    formats = {header: CHANGE for header in frame if header.startswith("Gap")} | {"Seconds": DECIMAL}
     return Table(
         analysis.money.label("Expected loss before annual terms"), frame.rename_axis("Method"), formats, note=note
     )
@@ -144,7 +143,7 @@ def comparison(analysis: CatLifeAnalysis, found: pd.DataFrame, *, timed: bool) -
 
 def thesis_study(analysis: CatLifeAnalysis, name: str, found: pd.DataFrame) -> Table:
     frame = pd.concat([_numbered(found), _gap_columns(gaps(found).drop(index=EXACT, level="method"))], axis=1)
-    formats = {header: GAP for header in frame if header.startswith("Gap")}
+    formats = {header: CHANGE for header in frame if header.startswith("Gap")}
     note = "Expected loss before annual terms. Gaps are to the exact price of the same case."
     return Table(analysis.money.label(STUDIES[name][0]), frame.rename_axis(["Case", "Method"]), formats, note=note)
 

@@ -5,9 +5,9 @@ import pandas as pd
 from engine.fleet.claims import caps
 from engine.fleet.studies import capping
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits.parts import Columns, grouped_bars, lines, spread, table
+from workbench.areas.fleet.exhibits.parts import grouped_bars, lines, spread, table
 from workbench.charts.theme import BLUE, GREY, chart, label_axis, percent_axis
-from workbench.exhibits import Exhibit, with_total
+from workbench.exhibits import Columns, Exhibit, with_total
 from workbench.formats import COUNT, DECIMAL, P_VALUE, PERCENT, RATIO, plain_percent
 
 _RISKS = (0.005, 0.01, 0.02, 0.05, 0.1)

@@ -10,10 +10,10 @@ from engine.fleet.claims import model
 from engine.fleet.claims.charge import Charge
 from engine.fleet.claims.sizes import class_table
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits.parts import FIT_TESTS, Columns, lines, log_axis, table
-from workbench.charts.theme import LIGHT, PALETTE, axis, chart, label_axis, percent_axis
+from workbench.areas.fleet.exhibits.parts import FIT_TESTS, lines, table
+from workbench.charts.theme import LIGHT, PALETTE, axis, chart, label_axis, log_axis, percent_axis
 from workbench.charts.traces import bars, line, points, rule
-from workbench.exhibits import Exhibit, Table
+from workbench.exhibits import Columns, Exhibit, Table
 from workbench.formats import DECIMAL, PERCENT, RATIO, plain_number
 
 _CLASSES: Columns = {

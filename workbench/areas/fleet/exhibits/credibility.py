@@ -11,11 +11,11 @@ from engine.fleet.studies import credibility
 from engine.fleet.weighting import stability_factor
 from engine.prose import counted
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits.parts import Columns, grouped_bars, lines, log_axis, spread, table
+from workbench.areas.fleet.exhibits.parts import grouped_bars, lines, spread, table
 from workbench.charts.figures import heat_map
-from workbench.charts.theme import GREEN, RED, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import GREEN, RED, axis, chart, label_axis, log_axis, percent_axis
 from workbench.charts.traces import line, rule
-from workbench.exhibits import Exhibit
+from workbench.exhibits import Columns, Exhibit
 from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO, Format, plain_percent
 
 GROUPS = {"fleets": "All fleets", "largest": "Two largest classes", "categories": "Category totals"}

@@ -5,11 +5,11 @@ import pandas as pd
 from engine.fleet.claims import experience
 from engine.fleet.studies.capping import reconciliation
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits.parts import Columns, grouped_bars, log_axis, spread, table
+from workbench.areas.fleet.exhibits.parts import grouped_bars, spread, table
 from workbench.areas.fleet.names import word
-from workbench.charts.theme import BLUE, GREY, PALETTE, chart, label_axis, percent_axis
+from workbench.charts.theme import BLUE, GREY, PALETTE, chart, label_axis, log_axis, percent_axis
 from workbench.charts.traces import line
-from workbench.exhibits import Exhibit
+from workbench.exhibits import Columns, Exhibit
 from workbench.formats import PERCENT
 
 _SHARES = {

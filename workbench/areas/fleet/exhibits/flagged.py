@@ -10,10 +10,10 @@ from engine.fleet.studies import capping, flagged
 from engine.stats.correspondence import Correspondence
 from workbench.areas.fleet.analysis import FleetAnalysis
 from workbench.areas.fleet.exhibits.labels import label_sides
-from workbench.areas.fleet.exhibits.parts import Columns, table
+from workbench.areas.fleet.exhibits.parts import table
 from workbench.charts.theme import BLUE, GREY, INK, PALETTE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import bars, points, rule
-from workbench.exhibits import Exhibit, Table
+from workbench.exhibits import Columns, Exhibit, Table
 from workbench.formats import DECIMAL, PERCENT, RATIO
 
 _FAINT = 0.1  # a category of which the map shows less is faded

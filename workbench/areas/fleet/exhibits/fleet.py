@@ -11,13 +11,13 @@ from engine.fleet.explanation import Explanation
 from engine.fleet.reviewing import Review
 from engine.fleet.wording import Language
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits.parts import WHOLE_PERCENT, Columns, table
+from workbench.areas.fleet.exhibits.parts import table
 from workbench.areas.fleet.letters import label
 from workbench.charts import figures
 from workbench.charts.theme import INK, axis, chart, percent_axis
 from workbench.charts.traces import line, rule
-from workbench.exhibits import Exhibit, Table
-from workbench.formats import COUNT, PERCENT, YEAR
+from workbench.exhibits import Columns, Exhibit, Table
+from workbench.formats import COUNT, PERCENT, WHOLE_PERCENT, YEAR
 
 
 def waterfall(found: Explanation, language: Language) -> go.Figure:

@@ -10,16 +10,12 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from workbench.areas.fleet.names import word
-from workbench.charts.theme import PALETTE, Spec, axis, chart, percent_axis
+from workbench.charts.theme import PALETTE, Spec, chart, percent_axis
 from workbench.charts.traces import bars, line
-from workbench.exhibits import Table
+from workbench.exhibits import Columns, Table
 from workbench.formats import COUNT, DECIMAL, FACTOR, P_VALUE, RATE, Format
 
-# A column's header, and its format unless it holds text or amounts.
-Columns = dict[str, str | tuple[str, Format]]
 _LEAST_BARS = 10
-CHANGE = Format(1, percent=True, signed=True)
-WHOLE_PERCENT = Format(0, percent=True)
 FIT_TESTS: Columns = {
     "loglik": ("Log-likelihood", Format(1)),
     "aic": ("AIC", Format(1)),
@@ -36,13 +32,9 @@ FIT_TESTS: Columns = {
 def table(
     title: str, frame: pd.DataFrame, columns: Columns, note: str = "", *, ids: bool = False, **more: Any
 ) -> Table:
-    """Those of `columns` that the frame has, under their headers. The index is put in words, unless it holds `ids`."""
-    specs = {name: spec for name, spec in columns.items() if name in frame}
-    headers = {name: spec if isinstance(spec, str) else spec[0] for name, spec in specs.items()}
-    shown = frame[list(specs)].rename(columns=headers)
-    shown = shown.rename_axis([name and word(name) for name in frame.index.names])
-    formats = dict(spec for spec in specs.values() if isinstance(spec, tuple))
-    return Table(title, shown if ids else shown.rename(index=word), formats, note=note, **more)
+    """The index is put in words, unless it holds `ids`."""
+    named = frame.rename_axis([name and word(name) for name in frame.index.names])
+    return Table.of_columns(title, named if ids else named.rename(index=word), columns, note=note, **more)
 
 
 def lines(frame: pd.DataFrame, names: Mapping[Any, str] | None = None, *, marked: bool = False) -> list[Spec]:
@@ -62,10 +54,6 @@ def grouped_bars(frame: pd.DataFrame, names: Mapping[Any, str], colours: Sequenc
 
 def category_labels(index: pd.Index) -> list[str]:
     return [" ".join(map(word, key)) if isinstance(key, tuple) else word(key) for key in index]
-
-
-def log_axis(title: str) -> Spec:
-    return axis(title, type="log", dtick=1, tickformat=",~f")
 
 
 def spread(

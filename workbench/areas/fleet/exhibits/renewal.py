@@ -8,12 +8,12 @@ from engine.fleet.impact import class_changes, impact_by
 from engine.fleet.studies.measures import categories
 from engine.fleet.studies.steering import class_mix
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits.parts import CHANGE, WHOLE_PERCENT, Columns, grouped_bars, spread, table
+from workbench.areas.fleet.exhibits.parts import grouped_bars, spread, table
 from workbench.areas.fleet.names import word
 from workbench.charts.theme import BLUE, GREY, INK, ORANGE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import bars, rule
-from workbench.exhibits import Exhibit, Table
-from workbench.formats import COUNT, PERCENT, plain_percent
+from workbench.exhibits import Columns, Exhibit, Table
+from workbench.formats import CHANGE, COUNT, PERCENT, WHOLE_PERCENT, plain_percent
 
 _MOST_BARS = 20
 _LIST: Columns = {

@@ -8,11 +8,11 @@ import pandas as pd
 from engine.fleet.studies import steering
 from workbench.areas.fleet.analysis import FleetAnalysis
 from workbench.areas.fleet.assumptions import FleetAssumptions
-from workbench.areas.fleet.exhibits.parts import Columns, grouped_bars, lines, table
+from workbench.areas.fleet.exhibits.parts import grouped_bars, lines, table
 from workbench.areas.fleet.names import word
 from workbench.charts.theme import BLUE, GREEN, GREY, PALETTE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import line, points, rule
-from workbench.exhibits import Exhibit, Table
+from workbench.exhibits import Columns, Exhibit, Table
 from workbench.formats import COUNT, FACTOR, PERCENT, RATE, RATIO
 
 _BAND = 0.01  # either side of the target share

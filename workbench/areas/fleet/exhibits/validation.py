@@ -7,12 +7,12 @@ from engine.fleet.studies.against_raw import AgainstRaw
 from engine.fleet.studies.measures import class_gaps
 from engine.fleet.studies.over_time import OverTime
 from workbench.areas.fleet.analysis import FleetAnalysis
-from workbench.areas.fleet.exhibits.parts import CHANGE, Columns, grouped_bars, lines, spread, table
+from workbench.areas.fleet.exhibits.parts import grouped_bars, lines, spread, table
 from workbench.areas.fleet.names import word
 from workbench.charts.theme import BLUE, GREY, ORANGE, Spec, axis, chart, label_axis, percent_axis, ramp
 from workbench.charts.traces import bars, rule
-from workbench.exhibits import Exhibit, Table
-from workbench.formats import COUNT, DECIMAL, FACTOR, PERCENT, RATIO
+from workbench.exhibits import Columns, Exhibit, Table
+from workbench.formats import CHANGE, COUNT, DECIMAL, FACTOR, PERCENT, RATIO
 
 _SCORES: Columns = {
     "mse_mutualised": ("Squared error, large claims shared", FACTOR),

@@ -7,20 +7,18 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from workbench.charts.theme import INK, LIGHT, PALETTE, Spec, axis, chart, label_axis
+from workbench.charts.theme import INK, LIGHT, Spec, axis, chart, colour, label_axis
 from workbench.charts.traces import bars, line, rule
-from workbench.exhibits import Table
-from workbench.formats import COUNT, PERCENT, RATIO, Format
+from workbench.exhibits import Columns, Table
+from workbench.formats import CHANGE, COUNT, PERCENT, RATIO, WHOLE_PERCENT
 
-SIGNED = Format(1, percent=True, signed=True)
-Columns = Mapping[str, str | tuple[str, Format]]
 AMOUNTS: Columns = {"premium": "Premium", "ptr": "PTR", "equilibrium_ratio": ("Ratio", RATIO), "result": "Result"}
 RESULTS: Columns = {
     "policies": ("Policies", COUNT),
     **AMOUNTS,
-    "result_rate": ("Result rate", SIGNED),
+    "result_rate": ("Result rate", CHANGE),
     "reference_combined_ratio": ("PTR / premium", PERCENT),
-    "modelled_share": ("Modelled", Format(0, percent=True)),
+    "modelled_share": ("Modelled", WHOLE_PERCENT),
 }
 CAUSES: Columns = {
     "result_before_discount": "Result at list",
@@ -33,17 +31,14 @@ CAUSES: Columns = {
 
 
 def table(title: str, frame: pd.DataFrame, index: Sequence[str], columns: Columns, **options: Any) -> Table:
-    """Some of a frame's columns under headers in words, each with its format if it is not an amount."""
-    present = {name: (each, None) if isinstance(each, str) else each for name, each in columns.items() if name in frame}
-    shown = frame[list(present)].rename(columns={name: header for name, (header, _) in present.items()})
-    shown = shown.rename_axis(list(index)) if index else shown.reset_index(drop=True)
-    shown = shown.rename_axis(columns=None).rename(index=str) if index else shown
-    return Table(title, shown, {header: show for header, show in present.values() if show}, **options)
+    """`index` has the headers of the frame's index, which is not shown if there are none."""
+    named = frame.rename_axis(list(index)).rename(index=str) if index else frame.reset_index(drop=True)
+    return Table.of_columns(title, named, columns, **options)
 
 
 def curves(x: Any, series: Mapping[str, Any]) -> list[Spec]:
     return [
-        line(x, values, str(name), PALETTE[place % len(PALETTE)], mode="lines+markers")
+        line(x, values, str(name), colour(place), mode="lines+markers")
         for place, (name, values) in enumerate(series.items())
     ]
 

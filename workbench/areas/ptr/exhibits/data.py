@@ -10,16 +10,15 @@ from engine.ptr import screening as screens
 from engine.ptr.doubts import OUTCOMES
 from engine.stats.glm.levels import encode
 from workbench.areas.ptr.analysis import PtrAnalysis
-from workbench.areas.ptr.exhibits.common import SIGNED, Columns, curves, over_exposure, table
+from workbench.areas.ptr.exhibits.common import curves, over_exposure, table
 from workbench.areas.ptr.wording import words
 from workbench.charts.figures import heat_map
-from workbench.charts.theme import PALETTE, Spec, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import PALETTE, axis, chart, label_axis, log_axis, percent_axis
 from workbench.charts.traces import band, bars, line, points, thinned
-from workbench.exhibits import Exhibit, Table, with_total
-from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO, plain_percent
+from workbench.exhibits import Columns, Exhibit, Table, with_total
+from workbench.formats import CHANGE, COUNT, DECIMAL, PERCENT, RATIO, plain_percent
 
 _STAGES = {"files": "In the files", "joined": "After the join", "in_scope": "After the filter", "control": "Control"}
-_LOG: Spec = {"type": "log", "dtick": 1}
 _TOTALS: Columns = {
     "exposure": ("Exposure", COUNT),
     "earned_premium": "Earned premium",
@@ -29,8 +28,8 @@ _TOTALS: Columns = {
 _GAPS: Columns = {
     "train_mix": ("Training exposure", PERCENT),
     "test_mix": ("Test exposure", PERCENT),
-    "frequency_gap": ("Gap in frequency", SIGNED),
-    "cost_gap": ("Gap in average cost", SIGNED),
+    "frequency_gap": ("Gap in frequency", CHANGE),
+    "cost_gap": ("Gap in average cost", CHANGE),
 }
 
 
@@ -185,5 +184,5 @@ def tail_plots(analysis: PtrAnalysis, cover: str) -> list[go.Figure]:
     )
     return [
         chart("QQ plot: a heavy tail bends upwards", [first], axis("Exponential quantile"), axis(unit)),
-        chart("Survival: a Pareto tail is straight", [second], axis(unit, **_LOG), axis("Share above", **_LOG)),
+        chart("Survival: a Pareto tail is straight", [second], log_axis(unit), log_axis("Share above")),
     ]

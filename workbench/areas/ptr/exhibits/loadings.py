@@ -6,12 +6,12 @@ import plotly.graph_objects as go
 
 from engine.ptr.migration import Migration
 from workbench.areas.ptr.analysis import PtrAnalysis
-from workbench.areas.ptr.exhibits.common import SIGNED, Columns, table
+from workbench.areas.ptr.exhibits.common import table
 from workbench.charts.figures import heat_map
 from workbench.charts.theme import GREY, RED, axis, chart
 from workbench.charts.traces import line, points
-from workbench.exhibits import Table
-from workbench.formats import COUNT, DECIMAL, FACTOR, PERCENT, RATIO
+from workbench.exhibits import Columns, Table
+from workbench.formats import CHANGE, COUNT, DECIMAL, FACTOR, PERCENT, RATIO
 
 MIGRATION_VALUES = {"claims": "Claims", "boni": "Boni", "mean_start": "Mean cost before", "mean_end": "Mean cost after"}
 
@@ -75,6 +75,6 @@ def migration(found: Migration, edges: list[float], value: str) -> list[go.Figur
 def inflation(analysis: PtrAnalysis, cover: str) -> Table:
     costs = analysis.average_costs(cover)
     frame = pd.DataFrame({"cost": costs, "rate": costs.pct_change()})
-    columns: Columns = {"cost": "Capped, at ultimate", "rate": ("Change", SIGNED)}
+    columns: Columns = {"cost": "Capped, at ultimate", "rate": ("Change", CHANGE)}
     note = f"As observed, inflation is {PERCENT(analysis.observed_inflation(cover))} a year, changes of mix included."
     return table(f"Average cost of {cover}", frame, ["Year"], columns, note=note)

@@ -7,20 +7,12 @@ import plotly.graph_objects as go
 from engine.arrays import divide
 from engine.errors import InputError
 from workbench.areas.ptr.analysis import PtrAnalysis
-from workbench.areas.ptr.exhibits.common import (
-    AMOUNTS,
-    RESULTS,
-    SIGNED,
-    Columns,
-    ratio_histograms,
-    ratio_shares,
-    table,
-)
+from workbench.areas.ptr.exhibits.common import AMOUNTS, RESULTS, ratio_histograms, ratio_shares, table
 from workbench.areas.ptr.wording import words
 from workbench.charts.theme import ORANGE, Spec, axis, chart, percent_axis
 from workbench.charts.traces import bars, line, points
-from workbench.exhibits import Exhibit, Table
-from workbench.formats import COUNT, PERCENT
+from workbench.exhibits import Columns, Exhibit, Table
+from workbench.formats import CHANGE, COUNT, PERCENT
 
 
 def outcome(analysis: PtrAnalysis) -> Table:
@@ -72,13 +64,13 @@ def dislocation(analysis: PtrAnalysis, name: str) -> list[Exhibit]:
         "down": ("Pay less", COUNT),
         "up": ("Pay more", COUNT),
         "move": "Change",
-        "rate": ("Mean change", SIGNED),
+        "rate": ("Mean change", CHANGE),
     }
     moves: Columns = {
         "policy_id": "Policy",
         "premium": "Premium",
         "new_premium": "New premium",
-        "change": ("Change", SIGNED),
+        "change": ("Change", CHANGE),
     }
     return [
         spread,
@@ -125,6 +117,6 @@ def best_prices(analysis: PtrAnalysis) -> Exhibit:
         "Best price": ratio_shares(divide(best, policies["ptr"])),
     }
     title = (
-        f"At the prices that maximise the result, premiums move by {SIGNED(best.sum() / policies['premium'].sum() - 1)}"
+        f"At the prices that maximise the result, premiums move by {CHANGE(best.sum() / policies['premium'].sum() - 1)}"
     )
     return ratio_histograms(title, shares, axis("Policies"))

@@ -15,13 +15,13 @@ from engine.stats.glm.grouping import Grouping
 from engine.stats.glm.levels import encode
 from engine.stats.glm.rating import COLUMNS
 from workbench.areas.ptr.analysis import PtrAnalysis
-from workbench.areas.ptr.exhibits.common import SIGNED, Columns, curves, over_exposure, table
+from workbench.areas.ptr.exhibits.common import curves, over_exposure, table
 from workbench.areas.ptr.wording import in_words, words
 from workbench.charts.figures import histogram
 from workbench.charts.theme import BLUE, GREEN, GREY, ORANGE, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import band, line, points, rule, thinned
-from workbench.exhibits import Exhibit, Table
-from workbench.formats import COUNT, DECIMAL, FACTOR, P_VALUE, RATIO
+from workbench.exhibits import Columns, Exhibit, Table
+from workbench.formats import CHANGE, COUNT, DECIMAL, FACTOR, P_VALUE, RATIO
 
 _SCORES: Columns = {
     "k": ("Coefficients", COUNT),
@@ -119,7 +119,7 @@ def balance(analysis: PtrAnalysis, cover: str, part: Part) -> Table:
     columns: Columns = {
         "observed": "Observed",
         "predicted": "Predicted",
-        "gap": ("Gap", SIGNED),
+        "gap": ("Gap", CHANGE),
         "flagged": "Beyond two errors",
     }
     return table(

@@ -6,21 +6,13 @@ import plotly.graph_objects as go
 from engine.ptr.monitoring import RESULT_BAND, client_view, mix_and_price
 from engine.stats.glm.levels import encode
 from workbench.areas.ptr.analysis import PtrAnalysis
-from workbench.areas.ptr.exhibits.common import (
-    AMOUNTS,
-    RESULTS,
-    Columns,
-    curves,
-    ratio_histograms,
-    ratio_shares,
-    table,
-)
+from workbench.areas.ptr.exhibits.common import AMOUNTS, RESULTS, curves, ratio_histograms, ratio_shares, table
 from workbench.areas.ptr.exhibits.overview import band_name
 from workbench.areas.ptr.wording import in_words, words
 from workbench.charts.figures import heat_map
 from workbench.charts.theme import BLUE, GREY, chart, label_axis, percent_axis
 from workbench.charts.traces import bars
-from workbench.exhibits import Exhibit, Table, with_total
+from workbench.exhibits import Columns, Exhibit, Table, with_total
 from workbench.formats import COUNT, DECIMAL, PERCENT, RATIO
 
 

@@ -24,6 +24,7 @@ from workbench.charts.theme import (
     axis,
     chart,
     label_axis,
+    log_axis,
     percent_axis,
     ramp,
 )
@@ -136,7 +137,7 @@ def tail_fit(analysis: ReservingAnalysis) -> go.Figure:
                     dash=dash,
                 )
             )
-    y = percent_axis("Growth over the step (log scale)", type="log", tickformat=".1~p", dtick=1)
+    y = log_axis("Growth over the step", tickformat=".1~p", hoverformat=".2%")
     marks = [rule(x=tri.last_age + 0.5, label="Last age")]
     return chart("Do the factors decay along either tail curve?", traces, axis("Step number"), y, shapes=marks)
 

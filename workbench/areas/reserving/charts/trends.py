@@ -17,7 +17,7 @@ from workbench.areas.reserving import tables
 from workbench.areas.reserving.analysis import ReservingAnalysis
 from workbench.areas.reserving.assumptions.models import INFLATION_MODELS
 from workbench.charts.figures import heat_map
-from workbench.charts.theme import GREY, INK, ORANGE, PALETTE, axis, chart, label_axis, percent_axis
+from workbench.charts.theme import GREY, INK, ORANGE, PALETTE, axis, chart, label_axis, log_axis, percent_axis
 from workbench.charts.traces import band, bars, line, points, rule, thinned
 from workbench.formats import DECIMAL
 
@@ -50,7 +50,7 @@ def residuals_by_fitted(analysis: ReservingAnalysis, found: pd.DataFrame) -> go.
     return chart(
         "By fitted amount: the spread should be even",
         traces,
-        axis(analysis.money.label("Fitted"), type="log", dtick=1),
+        log_axis(analysis.money.label("Fitted")),
         axis(_RESIDUAL),
     )
 

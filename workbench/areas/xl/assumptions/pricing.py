@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from engine.xl.limits import MAX_FREQUENCY, check_ages, check_limit
+from engine.checks import check_limit
+from engine.xl.limits import MAX_FREQUENCY, check_ages
 from engine.xl.models import MODEL_NAMES
 from engine.xl.selection import MODEL_UNCERTAINTY
 from workbench.areas.xl.assumptions.terms import TermsAssumptions

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from engine.checks import check_number
-from engine.losses.inputs import figure
-from engine.prose import listed
+from engine.losses.slip_terms import reinstatement_words
+from engine.prose import figure, listed
 from engine.xl.burning import layer_name
 from engine.xl.models import MODEL_NAMES
-from engine.xl.programme import Cover, reinstatements_text
+from engine.xl.programme import Cover
 from workbench.formats import PERCENT, RATE, RATIO, SPACE, plain_number
 from workbench.study.assumptions import About
 
@@ -67,7 +67,7 @@ def cover_text(cover: Cover) -> str:
         layer_name(cover.layer).replace(" ", SPACE),  # so that it never wraps
         f"AAD {figure(cover.aad)}" if cover.aad else "",
         f"AAL {figure(cover.aal)}" if cover.aal < math.inf else "",
-        "" if cover.reinstatements is None else f"reinstatements {reinstatements_text(cover.reinstatements)}",
+        "" if cover.reinstatements is None else f"reinstatements {reinstatement_words(cover.reinstatements)}",
     ]
     return ", ".join(filter(None, terms))
 

@@ -1,5 +1,6 @@
 """What the XL exhibits share."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,21 @@ import plotly.graph_objects as go
 from engine.arrays import Floats
 from engine.xl.development import Shift
 from workbench.areas.xl.analysis import XlAnalysis
-from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Spec, axis, chart, percent_axis
+from workbench.charts.theme import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    Spec,
+    axis,
+    chart,
+    log_axis,
+    percent_axis,
+)
 from workbench.charts.traces import line, points, thinned
 from workbench.formats import RATIO
 
@@ -26,8 +41,8 @@ _STEPS = 300
 
 
 def money_axis(analysis: XlAnalysis, title: str, *, log: bool = False, **options: Any) -> Spec:
-    scale = {"type": "log", "dtick": "D2", "tickformat": ",~r"} if log else {}
-    return axis(analysis.money.label(title), hoverformat=",.4~r", **scale, **options)
+    scale = partial(log_axis, fine=True) if log else axis
+    return scale(analysis.money.label(title), hoverformat=",.4~r", **options)
 
 
 def rate_axis(title: str = "Loss rate", **options: Any) -> Spec:

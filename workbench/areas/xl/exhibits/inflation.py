@@ -15,7 +15,19 @@ from sample_data.xl.demonstration import inflating_claims
 from workbench.areas.xl.analysis import XlAnalysis
 from workbench.areas.xl.assumptions import ESTIMATORS
 from workbench.areas.xl.exhibits.common import cdf_line, error_bars, money_axis, year_labels
-from workbench.charts.theme import BLUE, INK, ORANGE, PALETTE, Spec, axis, chart, label_axis, percent_axis, ramp
+from workbench.charts.theme import (
+    BLUE,
+    INK,
+    ORANGE,
+    PALETTE,
+    Spec,
+    axis,
+    chart,
+    label_axis,
+    log_axis,
+    percent_axis,
+    ramp,
+)
 from workbench.charts.traces import band, bars, line, points, rule
 from workbench.exhibits import Table
 from workbench.formats import COUNT, P_VALUE, PERCENT
@@ -113,7 +125,7 @@ def demonstration_charts(case: Demonstration, threshold: float) -> list[go.Figur
     large = claims[claims["incurred"] > threshold]
     by_year = large.groupby("accident_year")["incurred"].agg(["size", "mean"])
     year_axis, years = label_axis("Year"), year_labels(by_year.index)
-    size = axis("Claim", type="log", dtick="D2", tickformat=",~r")
+    size = log_axis("Claim", fine=True)
     boxes = [_boxes(claims, "All claims", BLUE), _boxes(large, f"Above {COUNT(threshold)}", ORANGE)]
     return [
         chart("All claims grow, but those above the threshold do not", boxes, year_axis, size, boxmode="group"),

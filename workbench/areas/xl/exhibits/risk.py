@@ -16,9 +16,7 @@ from workbench.areas.xl.exhibits.common import COLOURS, error_bars, finite, mone
 from workbench.charts.theme import chart, label_axis, percent_axis
 from workbench.charts.traces import bars, line
 from workbench.exhibits import Table
-from workbench.formats import PERCENT, Format
-
-_GAP = Format(1, percent=True, signed=True)
+from workbench.formats import CHANGE, PERCENT
 
 
 def comparison_table(analysis: XlAnalysis, risk: ModelRisk | None) -> Table:
@@ -28,7 +26,7 @@ def comparison_table(analysis: XlAnalysis, risk: ModelRisk | None) -> Table:
     shares |= {"failed": "Failed", "infinite": "Infinite"}
     headers |= shares | ({"reason": "Left out because"} if found["reason"].any() else {})
     frame = found[[name for name in headers if name in found]].rename(columns=headers, index=METHODS)
-    formats = {title: PERCENT for title in shares.values() if title in frame} | {"Gap to mixed": _GAP}
+    formats = {title: PERCENT for title in shares.values() if title in frame} | {"Gap to mixed": CHANGE}
     note = "" if risk is None else "Variation is that of the price over resampled claims; robustness is its inverse."
     return Table(analysis.money.label("Four models of the same claims"), frame.rename_axis("Model"), formats, note=note)
 
@@ -36,9 +34,9 @@ def comparison_table(analysis: XlAnalysis, risk: ModelRisk | None) -> Table:
 def sentence(analysis: XlAnalysis, risk: ModelRisk) -> str:
     return (
         f"The worst-case model risk is {PERCENT(risk.worst_case)} and the Bayesian one {PERCENT(risk.bayesian)} "
-        f"({PERCENT(risk.akaike)} with Akaike weights). With their signs, the highest gap is {_GAP(risk.max_gap)} and "
-        f"the weighted gap {_GAP(risk.weighted_gap)}, for a weighted price of {analysis.money(risk.weighted_price)}. "
-        "A stable model can still be wrong."
+        f"({PERCENT(risk.akaike)} with Akaike weights). With their signs, the highest gap is {CHANGE(risk.max_gap)} "
+        f"and the weighted gap {CHANGE(risk.weighted_gap)}, for a weighted price of "
+        f"{analysis.money(risk.weighted_price)}. A stable model can still be wrong."
     )
 
 
@@ -99,7 +97,7 @@ def scenarios_table(analysis: XlAnalysis) -> Table:
     frame["Worst case"] = [np.nan if isinstance(each, str) else each.worst_case for each in found]
     refusals = [f"Not priced: {each}" for each in found if isinstance(each, str)]
     note = " ".join(dict.fromkeys([*_scenario_bases(analysis), *refusals]))
-    formats = dict.fromkeys(gaps, _GAP) | {"Worst case": PERCENT}
+    formats = dict.fromkeys(gaps, CHANGE) | {"Worst case": PERCENT}
     return Table(analysis.money.label("Expected loss by scenario"), frame, formats, note=note)
 
 

@@ -10,13 +10,13 @@ import plotly.graph_objects as go
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.losses import GoodnessOfFit, Truncated, hill
-from engine.losses.inputs import figure
+from engine.prose import figure
 from engine.xl.models import Model
 from engine.xl.severity import domain_of_attraction, observed_frequency
 from workbench.areas.xl.analysis import XlAnalysis
 from workbench.areas.xl.assumptions import METHODS
 from workbench.areas.xl.exhibits.common import COLOURS, cdf_line, finite, money_axis
-from workbench.charts.theme import BLUE, GREY, INK, Spec, axis, chart, percent_axis
+from workbench.charts.theme import BLUE, GREY, INK, Spec, axis, chart, log_axis, percent_axis
 from workbench.charts.traces import band, line, points, rule, thinned
 from workbench.exhibits import Table
 from workbench.formats import COUNT, DECIMAL, P_VALUE, RATIO, Format
@@ -140,7 +140,7 @@ def frequency_chart(analysis: XlAnalysis) -> go.Figure:
         )
     most = max(model.frequency for model in models.values()) or 1.0
     least = float(np.nanmin(observed, initial=most, where=observed > 0)) / 10
-    y = axis("Claims a year above", type="log", dtick=1, tickformat=",~r", range=np.log10([least, 1.5 * most]))
+    y = log_axis("Claims a year above", range=np.log10([least, 1.5 * most]))
     x_axis = money_axis(analysis, "As-if claim", log=True)
     return chart("Which model follows the largest claims", traces, x_axis, y, height=420)
 
