@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from workbench.formats import PERCENT, Format, Money, amounts
 
 # By an engine's column name: its header, with its format unless it holds text or amounts.
-Columns: TypeAlias = dict[str, str | tuple[str, Format]]
+Columns: TypeAlias = Mapping[str, str | tuple[str, Format]]
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ def browser():
         yield launched
 
 
-@pytest.fixture
-def server(browser, private_home):
-    with Server(private_home) as started:
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """It saves nothing, and so can be started once for all the tests."""
+    with Server(tmp_path_factory.mktemp("home"), "--no-autosave") as started:
         yield started
 
 

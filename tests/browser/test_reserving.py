@@ -9,19 +9,10 @@ from tests.browser.driver import Server, Window
 from tests.workbench.books import FRENCH, FRENCH_RESERVE, FRENCH_RESERVE_WITHOUT_2021
 
 
-@pytest.fixture(scope="module")
-def forgetful_server(browser, tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("home"), "--no-autosave") as started:
-        yield started
-
-
 @pytest.fixture
-def visitor(browser, forgetful_server):
-    """A window on a server that saves nothing, and so can be started once for several tests."""
-    opened = Window(browser, forgetful_server.url)
-    yield opened
-    opened.context.close()
-    assert opened.outside_requests() == []
+def saving_server(browser, private_home):
+    with Server(private_home) as started:
+        yield started
 
 
 def shown(amount):
@@ -33,51 +24,52 @@ def upload(window):
     assert window.figures()["Reserve"] == shown(FRENCH_RESERVE)
 
 
-def test_strike_out_a_ratio_of_a_french_triangle_and_paste_a_factor(visitor):
-    upload(visitor)
-    visitor.tab("Factors")
+def test_strike_out_a_ratio_of_a_french_triangle_and_paste_a_factor(window):
+    upload(window)
+    window.tab("Factors")
     for expected in (FRENCH_RESERVE_WITHOUT_2021, FRENCH_RESERVE, FRENCH_RESERVE_WITHOUT_2021):
-        visitor.click_cell(0, 1.5 * COLUMN_WIDTH, row=1)
-        assert visitor.figures()["Reserve"] == shown(expected)
-    visitor.click_cell(2, 30, row=0)
-    visitor.paste("2,5\t1,100")
-    assert visitor.figures()["Reserve"] == shown(3600 * 0.05 + 3001 * 0.155 + 2000 * (2.5 * 1.155 - 1))
+        window.click_cell(0, 1.5 * COLUMN_WIDTH, row=1)
+        assert window.figures()["Reserve"] == shown(expected)
+    window.click_cell(2, 30, row=0)
+    window.paste("2,5\t1,100")
+    assert window.figures()["Reserve"] == shown(3600 * 0.05 + 3001 * 0.155 + 2000 * (2.5 * 1.155 - 1))
     for tab in ("Diagnostics", "Methods", "Data"):
-        visitor.tab(tab)
-    visitor.view("Premiums")
-    visitor.click_cell(0, 80, row=0)
-    visitor.paste("".join(f"{year}\t5 000,5\n" for year in range(2020, 2025)))
-    assert "typed premium.csv" in visitor.text() and "5 rows" in visitor.text()
+        window.tab(tab)
+    window.view("Premiums")
+    window.click_cell(0, 80, row=0)
+    window.paste("".join(f"{year}\t5 000,5\n" for year in range(2020, 2025)))
+    assert "typed premium.csv" in window.text() and "5 rows" in window.text()
 
 
-def test_pin_move_compare_and_export(visitor, tmp_path):
-    upload(visitor)
-    visitor.click("Pin")
-    visitor.view("Underwriter")
-    assert "view=underwriter" in visitor.page.url
-    visitor.page.get_by_role("slider").first.press("ArrowRight")
-    visitor.settle(900)
+def test_pin_move_compare_and_export(window, tmp_path):
+    upload(window)
+    window.click("Pin")
+    window.view("Underwriter")
+    assert "view=underwriter" in window.page.url
+    window.page.get_by_role("slider").first.press("ArrowRight")
+    window.settle(900)
     rise = 0.005 * (14_901 + FRENCH_RESERVE)
-    assert visitor.figures("stMetricDelta")["Reserve"].startswith(f"+{rise:.2f}")
-    visitor.view("Scenarios")
-    visitor.type("Name the current assumptions", "<b>x</b> ![x](/y)")
-    visitor.click("Keep as a scenario")
-    assert "from Baseline to Current" in visitor.text() and f"+{rise:.0f}" in visitor.text()
-    visitor.click("Export")
-    book = openpyxl.load_workbook(io.BytesIO(visitor.download("Every table")))
+    assert window.figures("stMetricDelta")["Reserve"].startswith(f"+{rise:.2f}")
+    window.view("Scenarios")
+    window.type("Name the current assumptions", "<b>x</b> ![x](/y)")
+    window.click("Keep as a scenario")
+    assert "from Baseline to Current" in window.text() and f"+{rise:.0f}" in window.text()
+    window.click("Export")
+    book = openpyxl.load_workbook(io.BytesIO(window.download("Every table")))
     assert [book["Summary"][cell].value for cell in ("B4", "C4")] == approx([FRENCH_RESERVE + rise, FRENCH_RESERVE])
-    (tmp_path / "report.html").write_bytes(visitor.download("Report"))
-    assert not any(url.endswith("/y") for url in visitor.requests)
+    (tmp_path / "report.html").write_bytes(window.download("Report"))
+    assert not any(url.endswith("/y") for url in window.requests)
 
-    visitor.context.set_offline(True)
-    report = visitor.context.new_page()
+    window.context.set_offline(True)
+    report = window.context.new_page()
     report.goto((tmp_path / "report.html").as_uri())
     assert report.locator(".chart:has(.main-svg)").count() == report.locator(".chart").count() > 5
     assert report.evaluate("document.body.scrollWidth <= document.body.clientWidth")
     assert "<b>x</b> ![x](/y)" in report.inner_text("body")
 
 
-def test_one_click_resumes_after_a_reload_or_a_killed_server(window, server, browser):
+def test_one_click_resumes_after_a_reload_or_a_killed_server(saving_server, browser):
+    server, window = saving_server, Window(browser, saving_server.url)
     upload(window)
     window.type("Tail factor", "1,1")
     figures = window.figures()
@@ -98,16 +90,17 @@ def test_one_click_resumes_after_a_reload_or_a_killed_server(window, server, bro
     assert window.page.get_by_role("button", name="Resume").count() == 3
     window.click("Resume")
     assert window.figures() == figures
+    window.context.close()
 
 
-def test_select_the_back_tests_winner_then_type_an_ultimate(visitor):
-    visitor.go("reserving").tab("Back-test")
-    before = visitor.figures()["Reserve"]
-    visitor.click("Select Gluck")
-    selected = visitor.figures()["Reserve"]
-    assert selected != before and f"and gives {selected}" in visitor.text()
-    visitor.tab("Selection")
-    width = visitor.page.get_by_test_id("stDataFrame").first.bounding_box()["width"]
-    visitor.click_cell(0, 0.75 * width, row=0)
-    visitor.paste("90 000,5")
-    assert visitor.figures()["Reserve"] != selected
+def test_select_the_back_tests_winner_then_type_an_ultimate(window):
+    window.go("reserving").tab("Back-test")
+    before = window.figures()["Reserve"]
+    window.click("Select Gluck")
+    selected = window.figures()["Reserve"]
+    assert selected != before and f"and gives {selected}" in window.text()
+    window.tab("Selection")
+    width = window.page.get_by_test_id("stDataFrame").first.bounding_box()["width"]
+    window.click_cell(0, 0.75 * width, row=0)
+    window.paste("90 000,5")
+    assert window.figures()["Reserve"] != selected

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from workbench.areas import AREA_KEYS, load_area
+from workbench.cli import _parser
 
 RECORD = Path(__file__).with_name("public_names.json")
 PACKAGES = ["engine", "engine.tables", "engine.losses", "engine.stats"]
@@ -27,10 +28,17 @@ def parameters(public):
     ]
 
 
+def flags(parser):
+    found = [f"*{flag}=" for action in parser._actions for flag in action.option_strings]
+    commands = next((action.choices for action in parser._actions if action.dest == "command"), {})
+    return found + [f"*{command}:{flag[1:]}" for command, each in commands.items() for flag in flags(each)]
+
+
 def offered():
     found = {}
     for package in map(import_module, PACKAGES):
         found |= {f"{package.__name__}.{name}": parameters(getattr(package, name)) for name in package.__all__}
+    found["workbench flags"] = flags(_parser())
     for area in map(load_area, AREA_KEYS):
         found[f"{area.key} --data"] = [f"*{table}=" for table in area.tables]
         found[f"{area.key} --set"] = [f"*{name}=" for name in area.assumptions.declared()]

@@ -37,10 +37,12 @@ def structure(analysis: FleetAnalysis) -> list[Exhibit]:
         exhibits.append(_THREE_ESTIMATORS)
     if result.blend.fits:
         exhibits += _parameters(analysis)
-    columns: Columns = {"fleets": ("Fleets", COUNT)}
-    for name, label in (("z", "Credibility"), ("final", "Final ratio")):
-        columns |= {f"{name}_{each}": (f"{label}, {each}", PERCENT) for each in ("mean", "min", "max")}
-    columns["z_frequency"] = ("Further credibility of frequency", PERCENT)
+    columns: Columns = {
+        "fleets": ("Fleets", COUNT),
+        **{f"z_{each}": (f"Credibility, {each}", PERCENT) for each in ("mean", "min", "max")},
+        **{f"final_{each}": (f"Final ratio, {each}", PERCENT) for each in ("mean", "min", "max")},
+        "z_frequency": ("Further credibility of frequency", PERCENT),
+    }
     exhibits.append(table("Credibility by category", credibility.credibility_by_category(result), columns))
     if len(groups := credibility.group_credibility(result)):
         columns = {"mean": ("Own mean", PERCENT), "z": ("Credibility", PERCENT), "estimate": ("Estimate", PERCENT)}
@@ -115,8 +117,11 @@ def limited_fluctuation(analysis: FleetAnalysis, category: tuple[str, int]) -> l
     laws, rules = analysis.fluctuation_laws(), analysis.assumptions.rules()
     years, margin = len(rules.age_weights), rules.fluctuation_margin
     found = fluctuation.fluctuation_table(laws, rules, years).rename(columns=str)
-    columns: Columns = {"cv": ("Coefficient of variation", RATIO), "full_years": ("Years for full credibility", COUNT)}
-    columns |= {str(n): (f"z after {counted(n, 'year')}", PERCENT) for n in range(1, years + 1)}
+    columns: Columns = {
+        "cv": ("Coefficient of variation", RATIO),
+        "full_years": ("Years for full credibility", COUNT),
+        **{str(n): (f"z after {counted(n, 'year')}", PERCENT) for n in range(1, years + 1)},
+    }
     drawn = fluctuation.deviations(laws[category], category_cap(rules, *category), max(years, 10))
     beyond = pd.DataFrame({"share": (np.abs(drawn[:10]) > margin).mean(axis=1)}, range(1, 11))
     accepted = [rule(y=rules.fluctuation_risk, label="Risk accepted")]
