@@ -120,7 +120,7 @@ def test_a_book_from_its_tables():
         ("limit", 0, "no limit"),
         ("name", "Nobody", "No portfolio"),
         ("population", 5e6, "disagree"),
-        ("reinstatements", "some", "does not say"),
+        ("reinstatements", "some", "cannot be read"),
     ],
 )
 def test_a_bad_treaty_is_refused_by_row_and_column(column, value, words):
