@@ -45,7 +45,7 @@ class Figure:
     def change_from(self, baseline: float) -> str:
         if self.value == baseline or math.isclose(self.value, baseline, rel_tol=1e-12):
             return "no change"
-        change = self.value - baseline
+        change = float(self.value - baseline)
         if not math.isfinite(change):
             return f"was {self.show(baseline) or 'n/a'}"
         if isinstance(self.show, Money) and baseline > 0:

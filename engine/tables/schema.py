@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Ints
 from engine.errors import InputError, blaming
-from engine.prose import counted, listed, quoted
+from engine.prose import counted, figure, listed, quoted
 from engine.tables.cells import cell_text
 from engine.tables.headers import fold, without_brackets
 from engine.tables.kinds import Converter, Kind
@@ -167,9 +167,9 @@ def _checked(wanted: Field, converter: Converter, drop_invalid: bool, blanks_as_
         values, blank = values.mask(blank, 0.0), np.zeros_like(blank)
     faults = [(converted.misfits, f"not {converted.expected}"), (blank, "blank")]
     if is_number and wanted.minimum is not None:
-        faults.append(((values < wanted.minimum).to_numpy(), f"under the minimum of {wanted.minimum:g}"))
+        faults.append(((values < wanted.minimum).to_numpy(), f"under the minimum of {figure(wanted.minimum)}"))
     if is_number and wanted.maximum is not None:
-        faults.append(((values > wanted.maximum).to_numpy(), f"over the maximum of {wanted.maximum:g}"))
+        faults.append(((values > wanted.maximum).to_numpy(), f"over the maximum of {figure(wanted.maximum)}"))
     for faulty, fault in faults:
         if faulty.any() and not drop_invalid:
             raise _refusal(converter, faulty, fault, may_be_zero=is_number and faulty is blank)

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.prose import quoted
+from engine.prose import figure, quoted
 from engine.tables.arrow import TEXT
 from engine.tables.cells import Values
 
@@ -41,5 +41,6 @@ def _cause(readable: bool, choices: int, minimum: float | None, maximum: float |
         return "is not a number. Type one such as 0.5 or 0,5."
     if choices:
         return "may hold a decimal mark or a thousands separator. Add a decimal, or remove the separator."
-    bounds = [f"{word} {bound:g}" for word, bound in (("at least", minimum), ("at most", maximum)) if bound is not None]
+    ends = (("at least", minimum), ("at most", maximum))
+    bounds = [f"{word} {figure(bound)}" for word, bound in ends if bound is not None]
     return f"is out of range. Type a number of {' and '.join(bounds)}."

@@ -2,6 +2,7 @@ import io
 import math
 from dataclasses import replace
 
+import numpy as np
 import openpyxl
 import pytest
 from pytest import approx
@@ -89,6 +90,7 @@ def test_thinning_keeps_the_extremes():
         (P_VALUE(1e-9), "< 0.001"),
         (plain_number(2_500_000.0), "2 500 000"),
         (Figure("x", "X", 110, Money()).change_from(100), "+10.00 (+10.0%)"),
+        (Figure("x", "X", np.float64(90), Money()).change_from(100), "-10.00 (-10.0%)"),
         (Figure("x", "X", 0.61, PERCENT).change_from(0.65), "-4.0 pt"),
     ],
 )
