@@ -98,4 +98,4 @@ def outcomes(analysis: ReservingAnalysis) -> go.Figure:
 def _tail_words(tail: float | str) -> str:
     if isinstance(tail, str):
         return TAIL_CURVES[tail]
-    return "None" if tail == 1 else f"{'+' * (tail > 1)}{plain_percent(tail - 1)}"
+    return "None" if tail == 1 else f"{'+' if tail > 1 else ''}{plain_percent(tail - 1)}"

@@ -97,4 +97,4 @@ def segments(analysis: ReservingAnalysis, reviews: pd.DataFrame | None) -> Table
 
 def _blend(shares: pd.Series) -> str:
     names = METHODS | {"bornhuetter_ferguson": "BF"}  # as in the sidebar; in full it overflows the table
-    return ", ".join(f"{share:.0%} " * (share < 1) + names[key] for key, share in shares.items() if share)
+    return ", ".join(f"{share:.0%} " * bool(share < 1) + names[key] for key, share in shares.items() if share)
