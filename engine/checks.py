@@ -9,7 +9,7 @@ from typing import ParamSpec, TypeVar
 import numpy as np
 
 from engine.errors import InputError
-from engine.prose import counted, figure, listed, quoted
+from engine.prose import counted, listed, quoted
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -74,7 +74,8 @@ def check_limit(
     """An upper limit, to check before any heavy work."""
     if size > most:
         raise InputError(
-            f"There are {counted(size, noun, plural)}, over the limit of {figure(most)}. {mend}", option=option
+            f"There are {counted(size, noun, plural)}, over the limit of {counted(most, noun, plural)}. {mend}",
+            option=option,
         )
 
 

@@ -1,5 +1,6 @@
 """Serve the app, by default on the loopback address, so that no request leaves the machine."""
 
+import gc
 import socket
 import threading
 import time
@@ -65,6 +66,7 @@ def serve(host: str, port: int | None, rules: access.Access, *, browser: bool) -
     port = _free_port(host, port)
     for key in AREA_KEYS:  # import now, so that the first page does not wait
         load_area(key)
+    gc.freeze()  # or a full collection would go through every library, in the middle of some repaint
     threading.Thread(target=_announce, args=(host, port, browser), daemon=True).start()
     settings = dict(_flattened(tomllib.loads((_FOLDER / ".streamlit" / "config.toml").read_text(encoding="utf-8"))))
     settings |= {"server.address": host, "server.port": port, "server.allowedHosts": list(rules.allowed_hosts)}

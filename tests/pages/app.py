@@ -3,7 +3,18 @@
 import re
 from importlib.resources import files
 
-from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1 import AppTest, local_script_runner
+
+
+def _wait_for_the_run(runner, timeout):
+    runner._script_thread.join(timeout)
+    if not runner.script_stopped():
+        runner.request_stop()
+        raise TimeoutError(f"the page ran for over {timeout} s")
+
+
+# AppTest's own wait polls every millisecond, which takes a sixth of the time from the page.
+local_script_runner.require_widgets_deltas = _wait_for_the_run
 
 
 class App:

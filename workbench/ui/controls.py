@@ -43,7 +43,7 @@ def row(page: Page[Any], *names: str, width: int = 200) -> None:
     """The controls of these assumptions, side by side."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for name in names:
-            control(page, name, width="content" if isinstance(_value(page, name), bool) else width)
+            control(page, name, width="content" if hints_of(page.area.assumptions)[name] is bool else width)
 
 
 def choice(page: Page[Any], name: str, values: Sequence[Any] | None = None, **options: Any) -> None:

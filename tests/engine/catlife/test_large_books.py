@@ -86,7 +86,7 @@ def many_treaties():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: Treaty(lives([5] * 2_001, 1, segment=range(2_001)), LAYERS, 1e6), "2001 blocks.* 2000"),
+        (lambda: Treaty(lives([5] * 2_001, 1, segment=range(2_001)), LAYERS, 1e6), "2 001 blocks.* 2 000"),
         (lambda: small(layers=[Layer(1, each) for each in range(51)]), "51 layers"),
         (lambda: small(min_victims=101), "at most 100"),
         (lambda: price(pd.DataFrame({"rate": 1, "deaths": np.arange(1_000_001)}), small()), "1 000 001 events"),
@@ -97,7 +97,7 @@ def many_treaties():
         (lambda: accumulate(event(9), [small()], n_sims=6e6), "at most 5000000"),
         (lambda: accumulate(event(9), [small()] * 50, n_sims=5e6), "at most 2 000 000"),
         (lambda: accumulate(event(9, 500), [small()]), "Simulate fewer years"),
-        (lambda: accumulate(event(9), [small()], return_periods=range(2, 1_003)), "1001 return periods"),
+        (lambda: accumulate(event(9), [small()], return_periods=range(2, 1_003)), "1 001 return periods"),
         (lambda: insured_victims(400_000, 0.5, 1, max_concentration=200), "at most 300000"),
         (lambda: fit_concentration(pd.DataFrame({"victims": [5] * 10_001, "insured_victims": 1}), 0.2), "10 001"),
     ],
