@@ -61,7 +61,7 @@ def _layers(page: XlPage) -> None:
 
     grid(page, "layers", pd.DataFrame(rows, columns=list(_LAYER_FIELDS)), _LAYER_FIELDS, write, growing=True)
     with st.container(horizontal=True, vertical_alignment="center"):
-        caption('Type or paste. Reinstatements read 1@100%, 1@50% or "none"; blank means unlimited and free.')
+        caption('Type or paste. Reinstatements read "1 at 100% + 1 at 50%", "none", or "unlimited" (and free).')
         if analysis.has("programme") and analysis.assumptions.layers is not None:
             controls.button(
                 page, "layers.file", "Go back to the file's layers", lambda study: study.revise(layers=None)

@@ -87,7 +87,7 @@ def _as_text(cells: pd.Series, field: Field | None) -> list[str]:
 
 def _reads_as_amounts(texts: pd.Series) -> bool:
     """A column that is only read comes already formatted. Bare digits may be years or codes."""
-    amounts = texts.str.fullmatch(f"-?[0-9]+([{SPACE}.][0-9]+)*%?|")
+    amounts = texts.str.fullmatch(f"-?[0-9]+([{SPACE}.][0-9]+)*%?|Unlimited|")
     return bool(amounts.all() and texts.str.contains(f"[{SPACE}.%]").any())
 
 

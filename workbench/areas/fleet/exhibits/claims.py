@@ -37,7 +37,7 @@ def size_classes(analysis: FleetAnalysis) -> list[Exhibit]:
     branches = [line([bound] * 2, [step, last], hoverinfo="skip") for step, bound in steps["bound"].items()]
     labels = [plain_number(bound) for bound in steps["bound"]]
     nodes = points(steps["bound"], steps.index, size=10, text=labels, mode="markers+text", textposition="top center")
-    across = log_axis(analysis.money.label("Annual premium"))
+    across = log_axis(analysis.money.label("Annual premium"), fine=True)
     return [
         *found.warnings,
         chart("Where each step splits the book", [*branches, nodes], across, axis("Step", range=[last, 0.3], dtick=1)),
