@@ -31,6 +31,6 @@ def repaint_seconds(window, widget, key):
     window.page.evaluate("addEventListener('keydown', () => { window.pressed = performance.now() }, true)")
     widget.press(key)
     window.settle(900)
-    seconds = window.page.evaluate("window.lastMutation - window.pressed") / 1000
+    seconds = window.page.evaluate("window.lastPaint - window.pressed") / 1000
     assert seconds > 0, "nothing changed"
     return seconds

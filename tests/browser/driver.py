@@ -17,7 +17,12 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 # Streamlit's own flag races the click, so the page must also have stopped changing.
 _SETTLED = """quiet => {
   if (!window.lastChange) {
-    const touch = () => { window.lastChange = window.lastMutation = performance.now() }
+    // A grid copies its cells into hidden markup 200 ms after it has drawn them on its canvas.
+    const hidden = change => change.target.parentElement?.closest('canvas')
+    const touch = (changes = [{target: document}]) => {
+      window.lastChange = performance.now()
+      window.lastPaint = Math.max(window.lastPaint || 0, window.lastChange - 200 * changes.every(hidden))
+    }
     const everything = {subtree: true, childList: true, attributes: true, characterData: true}
     new MutationObserver(touch).observe(document, everything)
     touch()

@@ -72,6 +72,10 @@ def test_charts_keep_text_as_text():
     assert all(text.startswith("&lt;") for text in [*texts, steps.layout.xaxis.ticktext[0], steps.data[0].hovertext[1]])
 
 
+def test_a_chart_carries_no_default_template():
+    assert len(chart("t", [], axis(), axis()).to_json()) < 2_000
+
+
 def test_thinning_keeps_the_extremes():
     kept = thinned(range(100_000), 1_000)
     assert len(kept) == 1_000 and set(range(99_900, 100_000)) <= set(kept)

@@ -38,7 +38,7 @@ def chart(title: str, traces: Iterable[Spec], x: Spec, y: Spec, **layout: Any) -
     listed = sum(bool(trace.get("name")) and trace.get("showlegend", True) for trace in traces)
     annotations = [_inert(annotation) for annotation in layout.pop("annotations", ())]
     themed = {
-        "template": {"layout": {}},  # else plotly adds, and sends, its whole default template
+        "template": {"layout": {"hovermode": "closest"}},  # for an empty one, plotly builds and sends its default
         "title": {
             "text": inert(title),
             "x": 0,
@@ -57,7 +57,6 @@ def chart(title: str, traces: Iterable[Spec], x: Spec, y: Spec, **layout: Any) -
         "margin": {"l": 10, "r": 16, "t": 44, "b": 10},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
-        "hovermode": "closest",
         "showlegend": listed > 1,
         "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
         "xaxis": x,

@@ -32,8 +32,8 @@ def grid(
 
     `write` gets the whole frame, its numbers parsed. After a refusal the typing stays, to be corrected.
     """
-    key = page.fresh_key(key)
     shown = pd.DataFrame({header: _as_text(frame[header], fields.get(header)) for header in frame.columns}, dtype="str")
+    key = _lasting_key(page, key, shown)
     config = {
         header: st.column_config.TextColumn(
             disabled=header not in fields,
@@ -52,6 +52,19 @@ def grid(
     }
     st.data_editor(shown, key=key, on_change=on_change, column_config=config, num_rows=rows, **options)
     page.show_refusal(key)
+
+
+def _lasting_key(page: Page[Any], name: str, shown: pd.DataFrame) -> str:
+    """A new key clears a grid's typing, and costs a tenth of a second in the browser.
+
+    So a change of the study brings one only if the grid has other cells to show, or holds typing.
+    """
+    name, cells = page.key(name), (list(shown.columns), shown.to_numpy().tolist())
+    revision, drawn = st.session_state.get(f"{name}.drawn", (page.workspace.revision, cells))
+    if drawn != cells or any(st.session_state.get(f"{name}@{revision}", {}).values()):
+        revision = page.workspace.revision
+    st.session_state[f"{name}.drawn"] = revision, cells
+    return f"{name}@{revision}"
 
 
 def edited(frame: pd.DataFrame, fields: Mapping[str, Field], edits: Mapping[str, Any]) -> pd.DataFrame:

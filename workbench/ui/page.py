@@ -33,7 +33,7 @@ class Page(Generic[AreaAnalysis]):
         return f"{self.area.key}.{name}" + (f".{self._keys[name]}" if self._keys[name] > 1 else "")
 
     def fresh_key(self, name: str) -> str:
-        """A key that changes with the study, for widgets whose state cannot be set: grids and uploaders."""
+        """A key that changes with the study, for widgets that must then start empty."""
         return f"{self.key(name)}@{self.workspace.revision}"
 
     def on_edit(self, key: str, edit: Edit) -> Callable[[], None]:

@@ -21,6 +21,10 @@ FACTORS = ["usage", "zone", "licence_years"]
 CACHE = Cache()
 
 
+def test_the_page_finds_the_samples_true_ratio():
+    assert Study.on_sample(AREA).analyse().headline().values["equilibrium_ratio"] == approx(0.91, rel=0.1)
+
+
 def study_of(**tables):
     study = Study(AREA, {}, AREA.assumptions())
     for name, table in tables.items():
