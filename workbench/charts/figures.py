@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -106,8 +107,15 @@ def waterfall(
     steps: Sequence[tuple[str, float]],
     end: str,
     show: Format,
+    *,
+    colours: tuple[str, str] = (RED, GREEN),
+    wrap: int = 14,
+    **layout: Any,
 ) -> go.Figure:
-    """The last bar is the first plus the steps. The axis starts near the levels, so that small steps show."""
+    """The last bar is the first plus the steps. The axis starts near the levels, so that small steps show.
+
+    `colours` are those of a step up and of a step down. Labels break into lines of `wrap` characters.
+    """
     levels = np.cumsum([start[1], *(change for _, change in steps)])
     labels = [start[0], *(label for label, _ in steps), end]
     trace = {
@@ -124,15 +132,16 @@ def waterfall(
         "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
         "textposition": "outside",
         "cliponaxis": False,
-        "increasing": {"marker": {"color": RED}},
-        "decreasing": {"marker": {"color": GREEN}},
+        "increasing": {"marker": {"color": colours[0]}},
+        "decreasing": {"marker": {"color": colours[1]}},
         "totals": {"marker": {"color": BLUE}},
         "connector": {"line": {"color": GREY, "width": 1}},
     }
     room = np.ptp(levels) or abs(levels[0]) or 1.0
     bottom = max(levels.min() - room, 0) if levels.min() >= 0 else levels.min() - 0.2 * room
     y = axis(y_title, range=[bottom, levels.max() + 0.2 * room], tickformat=".2~%" if show.percent else None)
-    ticks = [textwrap.fill(label, 14, break_long_words=False) for label in labels]
+    ticks = [textwrap.fill(label, wrap, break_long_words=False) for label in labels]
     # Plotly would silently drop a label that overflows the plot.
-    x = axis(tickvals=trace["x"], ticktext=ticks, ticklabeloverflow="allow", showgrid=False, zeroline=False)
-    return chart(title, [trace], x, y)
+    bare = {"showgrid": False, "zeroline": False, "tickfont": {"size": 12}}
+    x = axis(tickvals=trace["x"], ticktext=ticks, ticklabeloverflow="allow", **bare)
+    return chart(title, [trace], x, y, **layout)

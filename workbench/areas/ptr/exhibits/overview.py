@@ -3,17 +3,20 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.ptr.monitoring import RESULT_BAND
+from engine.ptr.monitoring import BAND_BOUNDS, RESULT_BAND
 from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import table
 from workbench.areas.ptr.wording import words
 from workbench.charts.figures import histogram, waterfall
-from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, axis, chart, label_axis
+from workbench.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, axis, chart, label_axis, percent_axis
 from workbench.charts.traces import bars, rule
 from workbench.exhibits import Exhibit, Table
 from workbench.formats import RATIO, amounts
 
 ZONE_COLOURS = {"underpriced": RED, "in balance": BLUE, "overpriced": GREEN}
+_BAND = BAND_BOUNDS[1] - BAND_BOUNDS[0]
+# Room for the usual labels. Where plotly has to widen a margin, it draws the whole chart again.
+_MARGIN = {"l": 64, "r": 16, "t": 44, "b": 52}
 
 
 def band_name(bound: float) -> str:
@@ -43,11 +46,11 @@ def build_up(analysis: PtrAnalysis) -> go.Figure:
     scale, unit = (1e6, "Millions") if prices.ptr > 1e7 else (1e3, "Thousands") if prices.ptr > 1e4 else (1, "Amount")
     title, scaled = "From pure premium up to the PTR, then to the premium", [(k, v / scale) for k, v in steps]
     start = ("Pure premium", pure / scale)
-    figure = waterfall(title, analysis.money.label(unit), start, scaled, "Premium", amounts([prices.ptr / scale]))
-    ticks = [text.replace(" ", "<br>", 1) for text in figure.layout.xaxis.ticktext]
+    show = amounts([prices.ptr / scale])
     # A step down is a loss here, so the usual green would mislead.
-    figure.update_traces(increasing_marker_color=SKY, decreasing_marker_color=RED)
-    return figure.update_xaxes(tickangle=0, ticktext=ticks, tickfont_size=12)
+    return waterfall(
+        title, analysis.money.label(unit), start, scaled, "Premium", show, colours=(SKY, RED), wrap=10, margin=_MARGIN
+    )
 
 
 def ratios(analysis: PtrAnalysis, name: str) -> go.Figure:
@@ -58,14 +61,17 @@ def ratios(analysis: PtrAnalysis, name: str) -> go.Figure:
     trace = bars(found.index.astype("str"), found, colour=colours, text=texts, insidetextanchor="start")
     title = f"{words(name)}: red is underpriced, green overpriced"
     y = axis("Premium / PTR", autorangeoptions={"clipmax": 3})  # a tiny segment can be far off
-    return chart(title, [trace], label_axis(words(name)), y, shapes=[rule(y=1, colour=INK)])
+    return chart(title, [trace], label_axis(words(name)), y, shapes=[rule(y=1, colour=INK)], margin=_MARGIN)
 
 
 def result_bands(analysis: PtrAnalysis) -> go.Figure:
     found = analysis.monitored(RESULT_BAND).table
     colours = [ZONE_COLOURS[analysis.zone(ratio)] for ratio in found["equilibrium_ratio"]]
-    trace = bars([band_name(bound) for bound in found.index], found["policies"], colour=colours)
-    return chart("How far each policy is from its PTR", [trace], label_axis("Result / PTR"), axis("Policies"))
+    middles = np.minimum(found.index.to_numpy(float), BAND_BOUNDS[-2] + _BAND) - _BAND / 2
+    hover = {"hovertext": list(map(band_name, found.index)), "hovertemplate": "%{hovertext}: %{y}<extra></extra>"}
+    trace = bars(middles, found["policies"], colour=colours, width=0.85 * _BAND, **hover)
+    x = percent_axis("Result / PTR (the end bars hold all beyond)")
+    return chart("How far each policy is from its PTR", [trace], x, axis("Policies"), margin=_MARGIN)
 
 
 def extremes(analysis: PtrAnalysis) -> list[Table]:
