@@ -142,6 +142,6 @@ def waterfall(
     y = axis(y_title, range=[bottom, levels.max() + 0.2 * room], tickformat=".2~%" if show.percent else None)
     ticks = [textwrap.fill(label, wrap, break_long_words=False) for label in labels]
     # Plotly would silently drop a label that overflows the plot.
-    bare = {"showgrid": False, "zeroline": False, "tickfont": {"size": 12}}
+    bare: Spec = {"showgrid": False, "zeroline": False, "tickfont": {"size": 12}}
     x = axis(tickvals=trace["x"], ticktext=ticks, ticklabeloverflow="allow", **bare)
     return chart(title, [trace], x, y, **layout)

@@ -68,8 +68,8 @@ def result_bands(analysis: PtrAnalysis) -> go.Figure:
     found = analysis.monitored(RESULT_BAND).table
     colours = [ZONE_COLOURS[analysis.zone(ratio)] for ratio in found["equilibrium_ratio"]]
     middles = np.minimum(found.index.to_numpy(float), BAND_BOUNDS[-2] + _BAND) - _BAND / 2
-    hover = {"hovertext": list(map(band_name, found.index)), "hovertemplate": "%{hovertext}: %{y}<extra></extra>"}
-    trace = bars(middles, found["policies"], colour=colours, width=0.85 * _BAND, **hover)
+    names, hover = list(map(band_name, found.index)), "%{hovertext}: %{y}<extra></extra>"
+    trace = bars(middles, found["policies"], colour=colours, width=0.85 * _BAND, hovertext=names, hovertemplate=hover)
     x = percent_axis("Result / PTR (the end bars hold all beyond)")
     return chart("How far each policy is from its PTR", [trace], x, axis("Policies"), margin=_MARGIN)
 
