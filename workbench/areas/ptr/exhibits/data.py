@@ -13,7 +13,7 @@ from workbench.areas.ptr.analysis import PtrAnalysis
 from workbench.areas.ptr.exhibits.common import curves, over_exposure, table
 from workbench.areas.ptr.wording import words
 from workbench.charts.figures import heat_map
-from workbench.charts.theme import PALETTE, axis, chart, label_axis, log_axis, percent_axis
+from workbench.charts.theme import axis, chart, colour, label_axis, log_axis, percent_axis
 from workbench.charts.traces import band, bars, line, points, thinned
 from workbench.exhibits import Columns, Exhibit, Table, with_total
 from workbench.formats import CHANGE, COUNT, DECIMAL, PERCENT, RATIO, plain_percent
@@ -65,7 +65,7 @@ def shares(analysis: PtrAnalysis) -> go.Figure:
     series = {label: totals[name] / totals[name].sum() for name, label in names.items()}
     if natural.any():
         series["Natural events, of the cover's cost"] = (natural / totals["amount"]).reindex(totals.index)
-    traces = [bars(totals.index, values, name, PALETTE[i]) for i, (name, values) in enumerate(series.items())]
+    traces = [bars(totals.index, values, name, colour(i)) for i, (name, values) in enumerate(series.items())]
     return chart("Which covers carry the cost", traces, label_axis("Cover"), percent_axis("Share"))
 
 

@@ -14,11 +14,11 @@ from workbench.charts.theme import (
     INK,
     LIGHT,
     ORANGE,
-    PALETTE,
     RED,
     Spec,
     axis,
     chart,
+    colour,
     label_axis,
     percent_axis,
 )
@@ -41,9 +41,10 @@ def tower(analysis: XlAnalysis, height: int = 440) -> go.Figure:
     traces = [bars([0], [min(cover.retention for cover in covers)], "Cedant", LIGHT, base=0, width=0.8)]
     for place, (name, cover) in enumerate(zip(analysis.names(), covers, strict=True)):
         depth, text = min(cover.limit, ceiling - cover.retention), layer_name(cover.layer)
-        colour = PALETTE[place % len(PALETTE)]
         label = {"text": [text], "textposition": "inside", "insidetextanchor": "middle", "constraintext": "none"}
-        traces.append(bars([0], [depth], name, colour, base=cover.retention, width=0.8, hoverinfo="text", **label))
+        traces.append(
+            bars([0], [depth], name, colour(place), base=cover.retention, width=0.8, hoverinfo="text", **label)
+        )
     ultimates = analysis.experience().ultimates
     largest = ultimates[thinned(ultimates, 2_000)]
     spread, beyond = np.random.default_rng(0).uniform(0.55, 0.95, largest.size), largest > ceiling
